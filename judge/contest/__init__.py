@@ -1,0 +1,1 @@
+"""Contests: their files, the store of verdicts, and standings."""

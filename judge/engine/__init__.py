@@ -1,0 +1,1 @@
+"""Builds, runs, checks, scores and schedules."""

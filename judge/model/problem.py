@@ -1,0 +1,134 @@
+"""A problem, whatever format it was read from. Plugins are named by string."""
+
+from pathlib import Path
+from typing import Literal
+
+from msgspec import Struct
+
+from judge.model.expectation import Expectation
+from judge.model.finding import Finding
+from judge.model.program import Limits, Program
+from judge.model.results import Statement
+
+# How a score that the checker reports becomes the test's score.
+#   ignored    never read
+#   forbidden  reporting one is a judge error
+#   bounded    points up to the test's own, or a share of them; none reported: all of them
+#   percent    as bounded, but points are a percentage of the test's own
+#   free       any number of points; none reported: the test's own
+#   required   any number of points; none reported is a judge error
+ScoreRule = Literal["ignored", "forbidden", "bounded", "percent", "free", "required"]
+
+
+class Inline(Struct, frozen=True):
+    text: str
+
+
+class Generated(Struct, frozen=True):
+    generator: str
+    seed: int
+
+
+class Test(Struct, frozen=True, kw_only=True):
+    name: str  # such as "secret/small/3"
+    input: Path | Inline | Generated
+    answer: Path | Inline | None = None  # None: ask the reference
+    sample: bool = False
+    description: str = ""
+    args: tuple[str, ...] = ()  # for the submission
+    files: dict[str, Path] = {}  # copied into the submission's folder
+    checker_args: tuple[str, ...] = ()  # follow the checker's or interactor's own
+    validator_args: dict[str, tuple[str, ...]] = {}  # by validator name; "" is for the rest
+    points: float = 0  # earned when accepted
+    reject_points: float = 0
+    score_rule: ScoreRule = "ignored"
+
+
+class Group(Struct, frozen=True, kw_only=True):
+    name: str  # the root's is empty
+    children: tuple["Group | str", ...]  # in judging order; a string names a test
+    stop_on_reject: bool = True
+    verdict_mode: Literal["first_error", "worst_error", "always_accept"] = "first_error"
+    accept_if_any: bool = False
+    # "pass-fail" earns max_score when every child is accepted, else 0.
+    aggregation: Literal["sum", "avg", "min", "max", "pass-fail"] = "sum"
+    min_score: float | None = None
+    max_score: float | None = None  # a score above it is a judge error
+    counts: bool = True  # False: it is run and shown, but its parent ignores the result
+    requires: tuple[str, ...] = ()  # groups that must be accepted, or this one is not run
+    grader: Program | None = None  # replaces verdict_mode, accept_if_any and aggregation
+    grader_args: tuple[str, ...] = ()
+
+
+class Tool(Struct, frozen=True, kw_only=True):
+    """A checker, an interactor or an input validator."""
+
+    protocol: Literal["plugin", "icpc", "testlib", "checktestdata"]
+    name: str  # the plugin's, or the program's file or folder name
+    program: Program | None = None  # for checktestdata, its one file is the script
+    args: tuple[str, ...] = ()
+
+
+class Example(Struct, frozen=True, kw_only=True):
+    """One of the problem's own submissions."""
+
+    name: str  # the path below submissions/
+    path: Path
+    program: Program
+    expectation: Expectation | None
+    author: str = ""
+
+
+class ValidationTest(Struct, frozen=True, kw_only=True):
+    """A test of the validators or the checker, never used for judging."""
+
+    kind: Literal["invalid_input", "invalid_output", "valid_output"]
+    test: Test
+    output: Path | None = None
+
+
+class Timing(Struct, frozen=True, kw_only=True):
+    """How the time limit relates to the examples' times."""
+
+    ac_to_limit: float = 2.0
+    limit_to_tle: float = 1.5
+    resolution: float = 1.0
+
+
+class Problem(Struct, frozen=True, kw_only=True):
+    name: str  # what solvers register for: the installed name, else the folder's or zip's
+    title: str
+    folder: Path
+    format: str  # for people: "ICPC 2025-09", "Polygon", "folder of tests"
+    trusted: bool = False  # it came with an installed plugin
+    statement: Statement | None = None
+
+    tests: dict[str, Test]  # in judging order
+    root: Group  # every test is in it at least once
+    scoring: bool = False
+    objective: Literal["max", "min"] = "max"
+
+    time_limit: float | None = None  # None: derive it from the examples
+    timing: Timing = Timing()
+    memory_mib: float = 2048
+    output_mib: float = 8
+    code_kib: float | None = None
+    compile_limits: Limits = Limits(60, 2048, 256)
+    checker_limits: Limits = Limits(60, 2048, 8)
+    input_file: str | None = None  # submissions read this name, not standard input
+    output_file: str | None = None
+    languages: tuple[str, ...] | None = None  # None: all
+    includes: dict[str, dict[str, Path]] = {}  # language code or "default" -> files
+
+    # All must accept. Empty only where an interactor decides alone.
+    checkers: tuple[Tool, ...] = ()
+    interactor: Tool | None = None
+    passes: int = 1  # above 1: multi-pass, with at most so many
+    validators: tuple[Tool, ...] = ()
+    validation_tests: tuple[ValidationTest, ...] = ()
+
+    reference: str | None = None  # a solver's name; without one, an accepted example serves
+    generator: str | None = None
+    visualiser: str | None = None
+    examples: tuple[Example, ...] = ()
+    findings: tuple[Finding, ...] = ()  # what the reader noticed

@@ -1,0 +1,1 @@
+"""Loads, ranks, merges and censors results before a reporter sees them."""

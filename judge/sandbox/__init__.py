@@ -1,0 +1,1 @@
+"""Runs processes confined and measures them. Knows nothing of problems."""

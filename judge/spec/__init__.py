@@ -1,0 +1,1 @@
+"""Reads files on disk into a Problem. Readers run nothing."""

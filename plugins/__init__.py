@@ -1,0 +1,1 @@
+"""The built-in plugins. They use `judge.api` alone, as anyone's plugin does."""

@@ -1,0 +1,47 @@
+"""Helpers that many tests share."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+
+
+def lacking(reason):
+    """Skips for a user, and fails in CI, where everything must be installed."""
+    if os.environ.get("CI"):
+        pytest.fail(reason)
+    pytest.skip(reason)
+
+
+def need(*commands):
+    for command in commands:
+        if not shutil.which(command):
+            lacking(f"{command} is not installed")
+
+
+def write(folder, files):
+    """Writes {relative name: text or bytes} below the folder, and returns the folder."""
+    for name, content in files.items():
+        path = folder / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+    return folder
+
+
+def judge(*args, env=None, timeout=300, **options):
+    """Runs the command as a user would."""
+    done = subprocess.run(
+        [sys.executable, "-P", "-m", "judge", *map(str, args)],
+        env={**os.environ, **{name: str(value) for name, value in (env or {}).items()}},
+        capture_output=True,
+        encoding="utf-8",
+        timeout=timeout,
+        **options,
+    )
+    assert "Traceback (most recent call last):\n  File" not in done.stderr, done.stderr
+    return done
