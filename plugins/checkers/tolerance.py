@@ -1,0 +1,106 @@
+"""Compares numbers: in bulk as doubles where those leave no doubt, and exactly where they do."""
+
+import re
+from collections.abc import Sequence
+from decimal import MAX_EMAX, MAX_PREC, MIN_EMIN, ROUND_UP, Context, Decimal
+from itertools import compress, count
+from math import hypot, nan
+from operator import ne
+
+import msgspec
+
+_NUMBER = re.compile(rb"([+-]?+(?:\d++\.?+\d*+|\.\d++))(?:[eE]([+-]?)(?=\d)0*+(\d*+))?")
+_NUMBER_BYTES = b"0123456789+-.eE,"
+_JSON_NUMBERS = msgspec.json.Decoder(list[float])
+
+# Decimal holds no larger exponent than 10**18, so one of more digits than this is cut down.
+_EXPONENT_DIGITS = 17
+_EXACT = Context(prec=MAX_PREC, Emax=MAX_EMAX, Emin=MIN_EMIN)
+
+# Several times what reading and subtracting doubles can lose: relatively, and near zero.
+_ROUNDING = 1e-15
+_UNDERFLOW = 1e-300
+
+
+def number(token: bytes) -> Decimal | None:
+    """The value of a whole decimal token. `nan`, `inf`, `0x10` and `1_0` have none."""
+    match = _NUMBER.fullmatch(token)
+    if not match:
+        return None
+    digits, sign, exponent = match.groups(b"")
+    if len(exponent) > _EXPONENT_DIGITS:
+        exponent = b"5" + b"0" * _EXPONENT_DIGITS
+    return Decimal((b"%se%s0%s" % (digits, sign, exponent)).decode())
+
+
+def ordinary_number(token: bytes) -> Decimal | None:
+    """As `number`, but None too where the exponent was cut down."""
+    value = number(token)
+    return None if value and abs(value.adjusted()) > 2 * 10**_EXPONENT_DIGITS else value
+
+
+class Tolerance:
+    def __init__(self, absolute: Decimal, relative: Decimal) -> None:
+        self._absolute, self._relative = absolute, relative
+        # Doubles that differ by less than these are certainly within the tolerance.
+        self._sure_absolute = min(float(absolute), 1e300) * (1 - _ROUNDING) - _UNDERFLOW
+        self._sure_relative = min(float(relative), 1.0) * (1 - _ROUNDING) - _ROUNDING
+
+    def first_refused(self, output: list[bytes], answer: list[bytes]) -> int | None:
+        """The index of the first output token that its answer token does not allow."""
+        places: Sequence[int] = range(len(output))
+        ours = _json_numbers(output)
+        theirs = ours and _json_numbers(answer)
+        if not ours or not theirs:
+            places = list(compress(places, map(ne, output, answer)))
+            ours = _doubles([output[place] for place in places])
+            theirs = _doubles([answer[place] for place in places])
+        for index in self._doubtful(ours, theirs):
+            if not self.allows(output[places[index]], answer[places[index]]):
+                return places[index]
+        return None
+
+    def allows(self, output: bytes, answer: bytes) -> bool:
+        if output == answer:
+            return True
+        ours, theirs = number(output), ordinary_number(answer)
+        if ours is None or theirs is None:
+            return False
+        allowed = max(self._absolute, _EXACT.multiply(self._relative, theirs.copy_abs()))
+        return distance(ours, theirs, len(allowed.as_tuple().digits)) <= allowed
+
+    def _doubtful(self, ours: list[float], theirs: list[float]) -> list[int]:
+        """Every test here fails for a NaN or an infinity, which so go to the exact comparison."""
+        high = self._sure_absolute - _ROUNDING * hypot(*theirs)
+        low, relative, tiny = -high, self._sure_relative, _UNDERFLOW
+        return [
+            index
+            for index, x, y in zip(count(), ours, theirs)
+            if not (low < x - y < high or abs(x - y) + tiny < relative * abs(y) < 1e300)
+        ]
+
+
+def distance(ours: Decimal, theirs: Decimal, digits: int) -> Decimal:
+    """Rounded up, so it compares with any bound of so many digits as the true distance does."""
+    context = Context(prec=digits, rounding=ROUND_UP, Emax=MAX_EMAX, Emin=MIN_EMIN)
+    return context.subtract(ours, theirs).copy_abs()
+
+
+def _json_numbers(tokens: list[bytes]) -> list[float] | None:
+    """Most numbers are also JSON, which msgspec reads several times as fast as `float`."""
+    try:
+        values = _JSON_NUMBERS.decode(b"[%s]" % b",".join(tokens))
+    except msgspec.DecodeError:
+        return None
+    return values if len(values) == len(tokens) else None
+
+
+def _doubles(tokens: list[bytes]) -> list[float]:
+    if values := _json_numbers(tokens):
+        return values
+    if not b",".join(tokens).translate(None, _NUMBER_BYTES):
+        try:
+            return list(map(float, tokens))
+        except ValueError:
+            pass
+    return [float(token) if _NUMBER.fullmatch(token) else nan for token in tokens]
