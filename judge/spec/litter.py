@@ -1,0 +1,14 @@
+"""Names that operating systems, editors and tools leave behind."""
+
+_NAMES = frozenset(
+    {"__macosx", "__pycache__", ".ds_store", ".git", "thumbs.db", "desktop.ini", "icon\r"}
+)
+
+
+def is_litter(name: str) -> bool:
+    return name.lower() in _NAMES or name.startswith(("._", "~$")) or name.endswith("~")
+
+
+def is_ignored(name: str) -> bool:
+    """Litter and hidden files, which are no part of a program or of a problem's tests."""
+    return name.startswith(".") or is_litter(name)

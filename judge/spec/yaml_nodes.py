@@ -1,0 +1,172 @@
+"""Parses YAML into a bounded tree whose scalars are still text, each with its place."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import yaml
+
+from judge.errors import UserError
+from judge.text import clipped, printable
+
+MAX_DEPTH = 40
+# Both are counted with every alias expanded.
+MAX_NODES = 500_000
+MAX_CHARACTERS = 64_000_000
+
+_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_EXCERPT_WIDTH = 100
+
+
+@dataclass(frozen=True, slots=True)
+class Node:
+    value: "str | list[Node] | dict[str, tuple[Node, Node]]"  # a map holds (key, value) by key
+    line: int  # from 1
+    column: int = 0
+    quoted: bool = False
+    nodes: int = 1
+    characters: int = 0
+    depth: int = 0
+
+
+@dataclass(frozen=True)
+class Source:
+    path: Path
+    text: str
+
+    def error(self, problem: str, remedy: str, line: int, column: int = 0) -> UserError:
+        return UserError(printable(problem), remedy, self.path, line, self._excerpt(line, column))
+
+    def error_at(self, node: Node, problem: str, remedy: str) -> UserError:
+        return self.error(problem, remedy, node.line, node.column)
+
+    def _excerpt(self, line: int, column: int) -> str:
+        lines = self.text.split("\n", line)
+        if line > len(lines) or not lines[line - 1].strip():
+            return ""
+        start = max(0, column - _EXCERPT_WIDTH // 2)
+        text = lines[line - 1].replace("\t", " ")
+        caret = " " * len(printable(text[start:column])) + "^"
+        shown = clipped(printable(text[start : start + 2 * _EXCERPT_WIDTH]), _EXCERPT_WIDTH)
+        return f"  {line} | {shown}\n  {' ' * len(str(line))} | {caret}"
+
+
+def parse(source: Source) -> Node:
+    try:
+        return _Composer(source).document()
+    except yaml.MarkedYAMLError as error:
+        raise _syntax_error(source, error) from None
+    except yaml.YAMLError:
+        found = yaml.reader.Reader.NON_PRINTABLE.search(source.text)
+        raise source.error(
+            "this is not YAML: it holds a control character",
+            "Save the file as plain text.",
+            source.text.count("\n", 0, found.start() if found else 0) + 1,
+        ) from None
+
+
+def _syntax_error(source: Source, error: yaml.MarkedYAMLError) -> UserError:
+    mark = error.problem_mark
+    unfinished = any(word in (error.problem or "") for word in ("end of stream", "expected ':'"))
+    if error.context_mark and (unfinished or "flow" in (error.context or "")):
+        mark = error.context_mark
+    line, column = (mark.line + 1, mark.column) if mark else (1, 0)
+    remedy = "Check the indentation and brackets, and quote text that holds ': ' or ' #'."
+    if "\t" in "".join(source.text.split("\n")[line - 1 : line]):
+        remedy = "Indent with spaces, not tabs."
+    return source.error(f"this is not valid YAML: {error.problem}", remedy, line, column)
+
+
+class _Composer:
+    def __init__(self, source: Source) -> None:
+        self._source = source
+        self._events: Iterator[yaml.Event] = yaml.parse(source.text, _LOADER)
+        self._anchors: dict[str, Node] = {}
+        self._seen = 0
+
+    def document(self) -> Node:
+        root = None
+        for event in self._events:
+            if isinstance(event, yaml.NodeEvent):
+                node = self._node(event, 0)
+                if root is None or root.value == "":
+                    root = node
+                elif node.value != "":
+                    raise self._source.error_at(
+                        node, "a second YAML document starts here", "Remove the '---' before it."
+                    )
+        return root or Node("", 1)
+
+    def _node(self, event: yaml.Event, depth: int) -> Node:
+        assert isinstance(event, yaml.NodeEvent) and event.start_mark
+        line, column = event.start_mark.line + 1, event.start_mark.column
+        if isinstance(event, yaml.AliasEvent):
+            node = self._aliased(event.anchor or "", line, column)
+        elif isinstance(event, yaml.ScalarEvent):
+            node = Node(event.value, line, column, bool(event.style), 1, len(event.value))
+        elif depth < MAX_DEPTH:
+            node = self._collection(event, depth, line, column)
+        else:
+            node = Node([], line, column, depth=1)
+        self._seen += 1
+        self._check_bounds(node, depth, line, column)
+        if event.anchor:
+            self._anchors[event.anchor] = node
+        return node
+
+    def _check_bounds(self, node: Node, depth: int, line: int, column: int) -> None:
+        if depth + node.depth > MAX_DEPTH:
+            problem = f"lists and maps are nested more than {MAX_DEPTH} deep"
+            raise self._source.error(problem, "Flatten them.", line, column)
+        if max(self._seen, node.nodes) > MAX_NODES or node.characters > MAX_CHARACTERS:
+            raise self._source.error(
+                f"with its aliases expanded, this holds more than {MAX_NODES:,} values "
+                f"or {MAX_CHARACTERS:,} characters",
+                "Use fewer aliases, and keep large data in files of its own.",
+                line,
+                column,
+            )
+
+    def _aliased(self, name: str, line: int, column: int) -> Node:
+        if name not in self._anchors:
+            raise self._source.error(
+                f"the alias '*{name}' has no complete anchor before it",
+                "Text that starts with '*' needs quotes.",
+                line,
+                column,
+            )
+        return self._anchors[name]
+
+    def _collection(self, start: yaml.Event, depth: int, line: int, column: int) -> Node:
+        items = []
+        while not isinstance(event := next(self._events), yaml.CollectionEndEvent):
+            items.append(self._node(event, depth + 1))
+        return Node(
+            items if isinstance(start, yaml.SequenceStartEvent) else self._pairs(items),
+            line,
+            column,
+            nodes=1 + sum(item.nodes for item in items),
+            characters=sum(item.characters for item in items),
+            depth=1 + max((item.depth for item in items), default=0),
+        )
+
+    def _pairs(self, items: list[Node]) -> dict[str, tuple[Node, Node]]:
+        pairs: dict[str, tuple[Node, Node]] = {}
+        for key, value in zip(items[::2], items[1::2], strict=True):
+            if not isinstance(key.value, str):
+                raise self._source.error_at(key, "a key must be text", "Put it in quotes.")
+            if key.value in pairs:
+                problem = f"'{key.value}' is set twice, first on line {pairs[key.value][0].line}"
+                raise self._source.error_at(key, problem, "Keep one of the two.")
+            pairs[key.value] = (key, value)
+        if "<<" in pairs and not pairs["<<"][0].quoted:
+            self._merge(pairs, pairs.pop("<<")[1])
+        return pairs
+
+    def _merge(self, pairs: dict[str, tuple[Node, Node]], merged: Node) -> None:
+        for other in merged.value if isinstance(merged.value, list) else [merged]:
+            if not isinstance(other.value, dict):
+                raise self._source.error_at(merged, "'<<' merges maps only", "Give it a map.")
+            self._seen += len(other.value)
+            for name, pair in other.value.items():
+                pairs.setdefault(name, pair)
