@@ -7,7 +7,7 @@ from pathlib import Path
 
 from judge.api import Case
 
-CHUNK = 1 << 16
+CHUNK = 1 << 15
 
 _WIDE_MARKS = {
     codecs.BOM_UTF32_LE: "UTF-32",  # first: it begins with the mark of UTF-16

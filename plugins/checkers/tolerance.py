@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from decimal import MAX_EMAX, MAX_PREC, MIN_EMIN, ROUND_UP, Context, Decimal
 from itertools import compress, count
-from math import hypot, nan
+from math import dist, hypot, nan
 from operator import ne
 
 import msgspec
@@ -44,7 +44,7 @@ class Tolerance:
         self._absolute, self._relative = absolute, relative
         # Doubles that differ by less than these are certainly within the tolerance.
         self._sure_absolute = min(float(absolute), 1e300) * (1 - _ROUNDING) - _UNDERFLOW
-        self._sure_relative = min(float(relative), 1.0) * (1 - _ROUNDING) - _ROUNDING
+        self._sure_relative = min(float(relative), 0.5) * (1 - _ROUNDING) - _ROUNDING
 
     def first_refused(self, output: list[bytes], answer: list[bytes]) -> int | None:
         """The index of the first output token that its answer token does not allow."""
@@ -72,11 +72,17 @@ class Tolerance:
     def _doubtful(self, ours: list[float], theirs: list[float]) -> list[int]:
         """Every test here fails for a NaN or an infinity, which so go to the exact comparison."""
         high = self._sure_absolute - _ROUNDING * hypot(*theirs)
-        low, relative, tiny = -high, self._sure_relative, _UNDERFLOW
+        if 2 * dist(ours, theirs) < high:
+            return []
+        low, less, more, tiny = -high, 1 - self._sure_relative, 1 + self._sure_relative, _UNDERFLOW
         return [
             index
             for index, x, y in zip(count(), ours, theirs)
-            if not (low < x - y < high or abs(x - y) + tiny < relative * abs(y) < 1e300)
+            if not (
+                low < x - y < high
+                or tiny < less * y < x < more * y
+                or more * y < x < less * y < -tiny
+            )
         ]
 
 
