@@ -4,6 +4,7 @@ from typing import Literal
 
 from msgspec import Struct
 
+from judge.model.finding import Finding
 from judge.model.grades import Grades
 from judge.model.standings import Standings
 from judge.model.verdict import Verdict
@@ -144,3 +145,4 @@ class Results(Record, frozen=True, kw_only=True):
     public: bool = False
     grades: Grades | None = None
     standings: Standings | None = None
+    findings: tuple[Finding, ...] | None = None  # None: the problem was not verified
