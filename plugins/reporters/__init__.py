@@ -1,0 +1,26 @@
+"""The built-in reporters. Each is imported when it writes, to keep every other command quick."""
+
+from judge.api import Report, Reporter, hookimpl
+
+
+@hookimpl
+def judge_reporters() -> list[Reporter]:
+    return [Reporter("html", _html), Reporter("json", _json), Reporter("junit", _junit)]
+
+
+def _html(report: Report) -> None:
+    from .html.build import write
+
+    write(report)
+
+
+def _json(report: Report) -> None:
+    from .json_file import write
+
+    write(report)
+
+
+def _junit(report: Report) -> None:
+    from .junit import write
+
+    write(report)

@@ -1,0 +1,60 @@
+"""How templates write numbers, dates and addresses."""
+
+import base64
+import re
+from collections.abc import Callable
+from datetime import UTC, datetime
+
+MIB = 1 << 20
+
+
+def seconds(value: float) -> str:
+    return f"{value * 1000:.0f} ms" if value < 0.9995 else f"{value:,.2f} s"
+
+
+def size(count: float) -> str:
+    if count < 1024:
+        return counted(int(count), "byte")
+    amount, unit = (count / 1024, "KiB") if count < MIB else (count / MIB, "MiB")
+    return f"{amount:,.{1 if amount < 10 else 0}f} {unit}"
+
+
+def number(value: float | None) -> str:
+    """Up to six decimals, and none that are not needed."""
+    if value is None:
+        return "–"
+    return f"{value:.3g}" if 0 < abs(value) < 1e-4 else f"{value:,.6f}".rstrip("0").rstrip(".")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def percent(part: float, whole: float) -> str:
+    """For the length of a bar, which never overflows its track."""
+    return f"{min(100, max(0, 100 * part / whole)) if whole > 0 else 0:.1f}%"
+
+
+def date(stamp: str) -> str:
+    try:
+        moment = datetime.fromisoformat(stamp)
+        moment = moment.astimezone(UTC) if moment.tzinfo else moment
+    except (ValueError, OverflowError):
+        return stamp
+    return f"{moment.day} {moment:%B %Y, %H:%M} UTC"
+
+
+def web_address(url: str) -> str:
+    """The address if it is safe to link to, else nothing."""
+    return url if re.match(r"https?://", url, re.IGNORECASE) else ""
+
+
+def svg_address(svg: str) -> str:
+    """Inside <img>, a picture can run no script and load nothing."""
+    return "data:image/svg+xml;base64," + base64.b64encode(svg.encode(errors="replace")).decode()
+
+
+FILTERS: dict[str, Callable[..., object]] = {
+    each.__name__: each
+    for each in (seconds, size, number, counted, percent, date, web_address, svg_address)
+}
