@@ -1,0 +1,5 @@
+"""The system calls that a confined program may make."""
+
+
+def available() -> bool:
+    return True
