@@ -12,8 +12,9 @@ from pathlib import Path
 
 from judge.errors import UserError
 from judge.model.program import MIB
+from judge.spec.text_file import read_bytes, wide_encoding
 
-MAX_BYTES = 64 * MIB
+MAX_MIB = 64
 MAX_TITLE_ROWS = 20
 
 _SEPARATORS = ",;\t"
@@ -24,6 +25,10 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16-be",
 }
 _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+
+class NoHeader(UserError):
+    """The file is readable, but is not the table that was asked for."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,7 +57,7 @@ class Table:
         headings = [heading(cell) for cell in self.header.cells]
         for name in map(heading, names):
             if headings.count(name) > 1:
-                problem = f"Two columns are headed '{name}'."
+                problem = f"two columns are headed '{name}'"
                 raise UserError(problem, "Rename or delete one.", self.path, self.header.line)
             if name in headings:
                 return headings.index(name)
@@ -89,47 +94,31 @@ def read_table(
     the file, so a last character or quoted cell that is cut short is left for the next reading.
     A last row with no line end is still returned: `text` tells whether it has one.
     """
-    text, encoding, mark = _decoded(_contents(path), path, growing)
+    text, encoding, mark = _decoded(read_bytes(path, MAX_MIB), path, growing)
     hint = _SEPARATOR_HINT.match(text)
     for separator in hint[1] if hint else _SEPARATORS:
         rows = _rows(text, separator, path, growing)
         for row in _top(rows):
             if is_header([heading(cell) for cell in row.cells]):
                 return Table(path, row, tuple(rows), separator, text, encoding, mark)
-    problem = "No row names the columns that are needed." if text.strip() else "The file is empty."
-    raise UserError(problem, remedy, path, 1)
-
-
-def _contents(path: Path) -> bytes:
-    try:
-        with path.open("rb") as file:
-            data = file.read(MAX_BYTES + 1)
-    except OSError as error:
-        problem = f"Cannot read it: {error.strerror}."
-        raise UserError(problem, "Check the path of the CSV file.", path) from None
-    if len(data) > MAX_BYTES:
-        problem = f"A table may hold at most {MAX_BYTES // MIB} MiB."
-        raise UserError(problem, "Check that this is the right file.", path)
-    if data.startswith(_WORKBOOK_STARTS):
-        raise UserError("This is a workbook or a zip, not CSV.", "Save the sheet as CSV.", path)
-    return data
+    problem = "no row names the columns that are needed" if text.strip() else "the file is empty"
+    raise NoHeader(problem, remedy, path, 1)
 
 
 def _decoded(data: bytes, path: Path, growing: bool) -> tuple[str, str, bytes]:
+    """Loses nothing, so that the text encodes to the same bytes again."""
+    if data.startswith(_WORKBOOK_STARTS):
+        raise UserError("this is a workbook or a zip, not CSV", "Save the sheet as CSV.", path)
     mark = next((mark for mark in _BYTE_ORDER_MARKS if data.startswith(mark)), b"")
-    if mark:
-        encodings = [_BYTE_ORDER_MARKS[mark]]
-    elif b"\0" in data[:2]:
-        encodings = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
-    else:
-        encodings = ["utf-8", "cp1252", "latin-1"]
+    stated = _BYTE_ORDER_MARKS.get(mark) or wide_encoding(data)
+    encodings = [stated] if stated else ["utf-8", "cp1252", "latin-1"]
     for encoding in encodings:
         decoder = codecs.getincrementaldecoder(encoding)()
         try:
             return decoder.decode(data[len(mark) :], final=not growing), encoding, mark
         except UnicodeDecodeError:
             continue
-    raise UserError(f"It is not valid {encodings[0].upper()}.", "Save it again as CSV.", path)
+    raise UserError(f"it is not valid {encodings[0].upper()}", "Save it again as CSV.", path)
 
 
 def _top(rows: Iterator[Row]) -> Iterator[Row]:
@@ -141,7 +130,7 @@ def _top(rows: Iterator[Row]) -> Iterator[Row]:
 
 
 def _rows(text: str, separator: str, path: Path, growing: bool) -> Iterator[Row]:
-    csv.field_size_limit(max(csv.field_size_limit(), MAX_BYTES))
+    csv.field_size_limit(max(csv.field_size_limit(), MAX_MIB * MIB))
     source = io.StringIO(text, newline="")
     reader = csv.reader(source, delimiter=separator, skipinitialspace=True)
     line, start = 1, 0
@@ -152,7 +141,7 @@ def _rows(text: str, separator: str, path: Path, growing: bool) -> Iterator[Row]
             if growing and reader.line_num == line and not text.endswith(("\n", "\r")):
                 return
             remedy = 'Close it, and write a quote inside a cell as two ("").'
-            raise UserError("A quote opens on this row and is not closed.", remedy, path, line)
+            raise UserError("a quote opens on this row and is not closed", remedy, path, line)
         stripped = tuple(cell.strip() for cell in cells)
         if any(stripped):
             yield Row(line, stripped, (start, end))

@@ -92,13 +92,13 @@ def test_bad_files_are_refused_with_the_place(tmp_path, data, line, words):
 def test_a_wanted_column_may_not_appear_twice(tmp_path):
     table = read(tmp_path, "team,x,X\na,1,2\n")
     assert table.column("team") == 0
-    with pytest.raises(UserError, match="Two columns"):
+    with pytest.raises(UserError, match="two columns"):
         table.column("x")
 
 
 def test_size_is_bounded(tmp_path, monkeypatch):
-    monkeypatch.setattr(module, "MAX_BYTES", 10)
-    with pytest.raises(UserError, match="at most"):
+    monkeypatch.setattr(module, "MAX_MIB", 1e-5)
+    with pytest.raises(UserError, match="larger than"):
         read(tmp_path, CLEAN)
 
 

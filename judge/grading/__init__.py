@@ -1,0 +1,1 @@
+"""From what a teacher downloads to what a teacher uploads."""
