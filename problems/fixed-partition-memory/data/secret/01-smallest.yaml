@@ -1,0 +1,1 @@
+description: One region and one program, with every number 1.

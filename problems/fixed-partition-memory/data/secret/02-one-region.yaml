@@ -1,0 +1,1 @@
+description: m = 1, so only the order matters.

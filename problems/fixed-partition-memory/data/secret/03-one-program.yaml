@@ -1,0 +1,1 @@
+description: n = 1, so only the choice of region matters.

@@ -1,0 +1,1 @@
+description: Taking whichever program can end soonest is never optimal here.

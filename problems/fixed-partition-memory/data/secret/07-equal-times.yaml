@@ -1,0 +1,1 @@
+description: Equal times and equal regions, so that many schedules are optimal.

@@ -1,0 +1,1 @@
+description: Some regions are best left idle, though they could help.

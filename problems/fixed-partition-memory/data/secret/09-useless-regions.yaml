@@ -1,0 +1,1 @@
+description: Some regions are too small for every program.

@@ -1,0 +1,1 @@
+description: One member and one problem, with every number 1.

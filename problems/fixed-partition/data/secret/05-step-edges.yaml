@@ -1,0 +1,1 @@
+description: Each brightness is exactly on a step, or one away from it.

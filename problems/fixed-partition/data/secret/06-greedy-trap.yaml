@@ -1,0 +1,1 @@
+description: Taking whichever problem can end soonest is never optimal here.

@@ -1,0 +1,1 @@
+description: Equal times and equal members, so that many schedules are optimal.

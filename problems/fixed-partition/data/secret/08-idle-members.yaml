@@ -1,0 +1,1 @@
+description: Some members are best left idle, though they could help.

@@ -1,0 +1,1 @@
+description: Some members are not bright enough for every problem.

@@ -1,0 +1,1 @@
+description: Random cases of middling size.
