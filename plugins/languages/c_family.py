@@ -1,0 +1,130 @@
+"""C and C++, with GCC or Clang."""
+
+import os
+import re
+import shutil
+import subprocess
+
+from judge.api import Language
+
+from .common import SLASH_COMMENTS, Found, Given, ask, existing, prefix_of, shared_libraries
+
+
+def _locate(given: Given, language: str, standards: tuple[str, ...]) -> Found:
+    for standard in standards:
+        try:
+            said = ask(given["command"], standard, "-v", "-E", "-x", language, "-", stderr=True)
+            break
+        except subprocess.CalledProcessError:
+            if standard == standards[-1]:
+                raise
+    driver = re.search(r"^COLLECT_GCC=(.*)", said, re.MULTILINE)  # the one behind ccache
+    command = (driver and shutil.which(driver[1])) or given["command"]
+    version = re.search(r"(?:gcc|clang) version \S+", said)
+    headers = said.partition("<...> search starts here:\n")[2].partition("End of search")[0]
+    programs = [ask(command, f"-print-prog-name={name}") for name in ("cc1", "as", "ld")]
+    programs = [shutil.which(program) or "" for program in programs]
+    archives = [ask(command, f"-print-file-name={name}") for name in _ARCHIVES[language]]
+    libraries = os.path.dirname(ask(command, "-print-libgcc-file-name"))
+    tools = existing(*programs, os.path.dirname(programs[0]) if "/cc1" in programs[0] else "")
+    tools += existing(libraries, *(line.strip() for line in headers.splitlines()))
+    tools += existing(*filter(os.path.isabs, archives))
+    if "clang" in (version[0] if version else ""):
+        tools += existing(command)
+    return {
+        "command": command,
+        "version": version[0].replace(" version", "") if version else "",
+        "standard": standard,
+        # A static program starts in half the time.
+        "static": ["-static"] if all(map(os.path.isabs, archives)) else [],
+        "tools": tools,
+        "libraries": shared_libraries(prefix_of(command)),
+    }
+
+
+def _locate_c(given: Given) -> Found:
+    return _locate(given, "c", ("-std=gnu17", "-std=gnu11"))
+
+
+def _locate_cpp(given: Given) -> Found:
+    return _locate(given, "c++", ("-std=gnu++20", "-std=gnu++17", "-std=gnu++14"))
+
+
+_ARCHIVES = {"c": ("libc.a", "libm.a"), "c++": ("libc.a", "libm.a", "libstdc++.a")}
+_FLAGS = ("-O2", "{standard}", "-DONLINE_JUDGE", "-pipe", "{static}")
+_COMPILE = ("{command}", "{flags}", "-I.", "-o", "{output}", "{sources}", "-lm", "-pthread")
+_MAIN = r"\bmain\s*\([^(){};]*\)[^(){};]*\{"
+_INCLUDE = r'^[ \t]*#[ \t]*include[ \t]*"([^"\n]+\.\w+)"'
+
+# What an older or laxer compiler might not have complained of.
+_CLASH = r"ambiguous|redeclared|redefinition|conflict|previous declaration|C\+\+(?:1[147]|2[03])"
+_LAX = r"-fpermissive|did you forget to|narrowing|must return .int|\b(?:gets|requires|concept)\b"
+_OLD = r"make_pair|cannot bind rvalue|to .bool. in|\b(?:constexpr|nullptr|decltype)\b"
+_HEADERS = ("cstdio", "cstdlib", "cstring", "climits", "algorithm", "limits", "stdint.h")
+_LENIENT = ("-fpermissive", "-Wno-narrowing", *(f"-include{name}" for name in _HEADERS))
+
+C = Language(
+    name="c",
+    title="C",
+    aliases=("c.*", "gcc", "c[0-9]*"),
+    extensions=(".c",),
+    header_extensions=(".h", ".inc"),
+    needs_utf8=False,
+    comment_pattern=SLASH_COMMENTS,
+    entry_pattern=_MAIN,
+    import_pattern=_INCLUDE,
+    commands=("gcc", "cc", "clang"),
+    install="Install GCC: `apt install gcc`, or `xcode-select --install` on macOS.",
+    locate=_locate_c,
+    flags=_FLAGS,
+    compile=_COMPILE,
+    fallbacks=(
+        (
+            r"multiple definition|\[-W(?:implicit|int-conv|incompat|return-mis)|reference to",
+            ("-std=gnu89", "-fcommon", "-w"),
+        ),
+        (r"loop initial decl", ("-std=gnu99", "-fgnu89-inline", "-fcommon", "-fpermissive", "-w")),
+    ),
+    compile_reads=("{tools}",),
+    run=("{output}",),
+    run_reads=("{libraries}",),
+    sample='#include <stdio.h>\nint main(void) { long a, b; if (scanf("%ld %ld", &a, &b) == 2) '
+    'printf("%ld\\n", a + b); return 0; }\n',
+)
+
+CPP = Language(
+    name="cpp",
+    title="C++",
+    aliases=("cpp*", "c++*", "cxx", "g++*"),
+    extensions=(".cpp", ".cc", ".cxx", ".c++", ".C"),
+    shared_extensions=(".c",),
+    header_extensions=(".h", ".hpp", ".hh", ".hxx", ".inc", ".ipp", ".tpp"),
+    needs_utf8=False,
+    comment_pattern=SLASH_COMMENTS,
+    entry_pattern=_MAIN,
+    import_pattern=_INCLUDE,
+    commands=("g++", "c++", "clang++"),
+    install="Install G++: `apt install g++`, or `xcode-select --install` on macOS.",
+    locate=_locate_cpp,
+    flags=_FLAGS,
+    compile=_COMPILE,
+    fallbacks=(
+        (f"{_CLASH}|{_LAX}|{_OLD}", ("-std=gnu++17", *_LENIENT)),
+        (_CLASH, ("-std=gnu++14", *_LENIENT)),
+        (rf"{_CLASH}|\bgets\b", ("-std=gnu++11", *_LENIENT)),
+        (f"{_CLASH}|{_OLD}", ("-std=gnu++98", *_LENIENT)),
+        (r"\.C:\d+", ("-std=gnu17", "-xc")),  # MAIN.C, from a system that had only capitals
+    ),
+    prelude="#include <bits/stdc++.h>",
+    prelude_compile=(
+        *("{command}", "{flags}", "-pthread", "-c"),
+        *("-xc++-header", "{prelude}", "-o", "{prelude}.gch"),
+    ),
+    prelude_flags=("-include", "{prelude}"),
+    compile_reads=("{tools}",),
+    run=("{output}",),
+    run_reads=("{libraries}",),
+    out_of_memory_pattern=r"what\(\): +std::bad_alloc$|exception of type std::bad_alloc",
+    sample="#include <iostream>\nint main() { long a, b; std::cin >> a >> b; "
+    "std::cout << a + b << std::endl; }\n",
+)

@@ -1,0 +1,45 @@
+"""What several languages' definitions share."""
+
+import os
+import re
+import subprocess
+from collections.abc import Mapping
+
+Given = Mapping[str, str]
+Found = dict[str, str | list[str]]
+
+# Each alternative runs to its end or to the end of the text, so that a scan takes linear time.
+SLASH_COMMENTS = r"//[^\r\n]*|/\*[\s\S]*?(?:\*/|\Z)"
+STRINGS = r'''"""[\s\S]*?(?:"""|\Z)|"(?:\\.|[^"\\\n])*+"?|'(?:\\.|[^'\\\n])\''''
+COMMENTS_AND_STRINGS = f"{SLASH_COMMENTS}|{STRINGS}"
+
+
+def ask(*argv: str, stderr: bool = False) -> str:
+    """What a tool says. It runs in /, where no submitted file can steer a version manager."""
+    done = subprocess.run(
+        argv,
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        check=True,
+        cwd="/",
+        env={**os.environ, "LC_ALL": "C.UTF-8"},
+        timeout=60,
+    )
+    return os.fsdecode(done.stderr if stderr else done.stdout).strip()
+
+
+def existing(*paths: str) -> list[str]:
+    return list(dict.fromkeys(os.path.realpath(path) for path in paths if os.path.exists(path)))
+
+
+def shared_libraries(prefix: str) -> list[str]:
+    """Those of a tool installed under its own prefix, whose `lib` may also hold the judge."""
+    folder = os.path.join(prefix, "lib")
+    if os.path.realpath(prefix) in ("/", "/usr") or not os.path.isdir(folder):
+        return []
+    names = [name for name in os.listdir(folder) if re.search(r"\.(so(\.|$)|dylib$)", name)]
+    return existing(*(os.path.join(folder, name) for name in sorted(names)))
+
+
+def prefix_of(command: str) -> str:
+    return os.path.dirname(os.path.dirname(os.path.realpath(command)))
