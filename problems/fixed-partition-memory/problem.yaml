@@ -1,6 +1,6 @@
 problem_format_version: 2025-09
 name: Fixed Partition Memory Management
-uuid: 4b2a00d5-e441-4fcd-b3b7-7de6bf29f65e
+uuid: 925a30a2-ee95-4c24-b55a-431d4866459c
 source: ICPC World Finals 2001
 limits:
   time_limit: 3

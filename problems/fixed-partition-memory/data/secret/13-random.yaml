@@ -1,1 +1,1 @@
-description: Random cases of middling size.
+description: Random cases of middling size, two with an average that ends in half a hundredth.

@@ -1,1 +1,1 @@
-description: Cases of the largest size, in which each region can take each program.
+description: Cases of the largest size. In all but the first, each region can take each program.

@@ -1,1 +1,1 @@
-description: Cases of the largest size, in which each member can take each problem.
+description: Cases of the largest size. In all but the first, each member can take each problem.

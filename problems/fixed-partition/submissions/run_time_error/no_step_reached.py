@@ -1,6 +1,6 @@
 """Crashes: assumes that every member reaches some step of every problem."""
 
-from functools import lru_cache
+from functools import cache
 
 
 def row():
@@ -13,7 +13,7 @@ def time_for(brightness, steps):
 
 
 def solve(times):
-    @lru_cache(maxsize=None)
+    @cache
     def best(member, rank, left):
         """The least total and its (problem, member) pairs; each queue is filled from its end."""
         if not left:

@@ -33,7 +33,8 @@ int nextInt() {
 }
 
 int main() {
-    for (int number = 1; m = nextInt(), n = nextInt(); number++) {
+    for (int number = 1; (m = nextInt()) > 0; number++) {
+        n = nextInt();
         int brightness[3] = {};
         for (int j = 0; j < m; j++) brightness[j] = nextInt();
         for (int p = 0; p < n; p++) {
