@@ -8,6 +8,7 @@ from msgspec.structs import replace
 
 from judge.model.results import Results, SubmissionResult
 from judge.model.verdict import Verdict
+from judge.report.standings import with_standings
 
 # Two times differ only if the gap is above both of these.
 NOISE_SECONDS = 0.01
@@ -38,7 +39,7 @@ def ranked(results: Results) -> Results:
             fields[submission.problem][index] = merit
     ranks = dict(pair for field in fields.values() for pair in _ranks(field))
     submissions = (replace(each, rank=ranks.get(i)) for i, each in enumerate(results.submissions))
-    return replace(results, submissions=tuple(submissions))
+    return with_standings(replace(results, submissions=tuple(submissions)))
 
 
 def _merit(submission: SubmissionResult, minimised: bool) -> _Merit | None:

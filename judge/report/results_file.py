@@ -9,6 +9,7 @@ import msgspec
 
 from judge.errors import UserError
 from judge.model.results import FORMAT, Results
+from judge.report.standings import checked_contest
 from judge.text import printable
 
 MAX_MIB = 1024
@@ -28,7 +29,7 @@ def read_results(path: Path) -> Results:
         if _ESCAPE.search(text) or printable(text) != text:
             text = json.dumps(_made_printable(json.loads(text)), ensure_ascii=False)
         _check_format(msgspec.json.decode(text, type=_Header).format, path)
-        return msgspec.json.decode(text, type=Results)
+        return checked_contest(msgspec.json.decode(text, type=Results))
     except msgspec.ValidationError as error:
         raise UserError(f"this is not a results file: {error}", _REMEDY, path) from None
     except RecursionError:

@@ -9,6 +9,8 @@ import re
 from collections import defaultdict
 from pathlib import PurePosixPath
 
+from msgspec.structs import replace
+
 from judge.model.results import (
     Detail,
     GroupResult,
@@ -20,8 +22,10 @@ from judge.model.results import (
     TestInfo,
     TestResult,
 )
+from judge.model.standings import Standings
 from judge.model.verdict import Verdict
 from judge.report.aliases import Aliases
+from judge.report.standings import public_contest
 
 _COMMENTS = {
     "latex": re.compile(
@@ -37,6 +41,7 @@ _COMMENTS = {
 
 def public(results: Results) -> Results:
     """Leaves out sources, hand-ins, host details, and secret tests with all that reveals them."""
+    results = public_contest(results)  # first, so that not even an alias depends on the freeze
     aliases = _aliases(results)
     return Results(
         format=results.format,
@@ -48,6 +53,7 @@ def public(results: Results) -> Results:
         problems=tuple(_problem(each, aliases[each.name]) for each in results.problems),
         run=_run(results.run) if results.run else None,
         public=True,
+        standings=_standings(results.standings, aliases) if results.standings else None,
     )
 
 
@@ -186,6 +192,14 @@ def _statement(statement: Statement) -> Statement:
         language=statement.language,
         images={name: url for name, url in statement.images.items() if name in text},
     )
+
+
+def _standings(standings: Standings, aliases: dict[str, Aliases]) -> Standings:
+    tasks = tuple(
+        replace(task, subtasks=tuple(map(aliases[task.problem].group, task.subtasks)))
+        for task in standings.tasks
+    )
+    return replace(standings, tasks=tasks)
 
 
 def _run(run: RunInfo) -> RunInfo:

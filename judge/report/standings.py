@@ -3,8 +3,10 @@
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from datetime import datetime, timedelta
 from typing import NamedTuple
 
+from msgspec import ValidationError
 from msgspec.structs import replace
 
 from judge.model.results import ProblemInfo, Results, SubmissionResult
@@ -68,6 +70,26 @@ def public_contest(results: Results) -> Results:
     )
 
 
+def checked_contest(results: Results) -> Results:
+    """Raises ValidationError where a results file's standings do not fit the rest of it."""
+    contest = results.standings
+    if contest is None:
+        return results
+    labels = {task.label for task in contest.tasks}
+    submissions = {result.id for result in results.submissions}
+    if not {task.problem for task in contest.tasks} <= {each.name for each in results.problems}:
+        raise ValidationError("the standings name a problem that it does not describe")
+    if any(a.label not in labels or a.submission not in submissions for a in contest.attempts):
+        raise ValidationError("the standings name a task or submission that it does not hold")
+    try:
+        start = datetime.fromisoformat(contest.start or "2000-01-01")
+        for seconds in (contest.duration, contest.clock, contest.frozen_from):
+            start + timedelta(seconds=seconds)
+    except (ValueError, OverflowError):
+        raise ValidationError("the contest's start or duration is not a time") from None
+    return with_standings(results)
+
+
 def _as_seen(result: SubmissionResult, frozen: bool) -> SubmissionResult:
     seen = SubmissionResult(
         id=result.id,
@@ -75,7 +97,7 @@ def _as_seen(result: SubmissionResult, frozen: bool) -> SubmissionResult:
         problem=result.problem,
         verdict=None,
         score=None,
-        message="Hidden by the freeze." if frozen else "Not judged yet.",
+        message="",
         tests=(),
         kind=result.kind,
     )
@@ -85,7 +107,6 @@ def _as_seen(result: SubmissionResult, frozen: bool) -> SubmissionResult:
         seen,
         verdict=result.verdict,
         score=result.score,
-        message="",
         language=result.language,
         groups=result.groups,
     )

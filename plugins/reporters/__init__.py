@@ -5,7 +5,18 @@ from judge.api import Report, Reporter, hookimpl
 
 @hookimpl
 def judge_reporters() -> list[Reporter]:
-    return [Reporter("html", _html), Reporter("json", _json), Reporter("junit", _junit)]
+    return [
+        Reporter("clics", _clics),
+        Reporter("html", _html),
+        Reporter("json", _json),
+        Reporter("junit", _junit),
+    ]
+
+
+def _clics(report: Report) -> None:
+    from .clics import write
+
+    write(report)
 
 
 def _html(report: Report) -> None:

@@ -2,6 +2,7 @@
 
 from judge.api import Report, Results
 
+from . import problem, scoreboard
 from .run import Link, Run, slugs
 from .site import Site
 
@@ -9,10 +10,15 @@ from .site import Site
 def write(report: Report) -> None:
     site = Site()
     runs = _runs(report.runs)
+    latest: dict[str, Run] = {}
     for run in runs:
-        _add_front_page(site, run)
+        for name, info in run.problems.items():
+            problem.add(site, run, info, earlier=latest.get(name))
+            latest[name] = run
+        if not run.is_one_problem:
+            _add_front_page(site, run)
     if len(runs) != 1:
-        site.page("index.html", "overview.html", runs=runs, title="Results")
+        _add_overview(site, "index.html", "Results", runs, ())
     site.write(report.path)
 
 
@@ -29,4 +35,13 @@ def _name(run: Run) -> str:
 
 
 def _add_front_page(site: Site, run: Run) -> None:
-    site.page(run.front, "overview.html", runs=[run], title=run.title, trail=run.above)
+    if run.results.standings:
+        scoreboard.add(site, run)
+        return
+    _add_overview(site, run.front, run.title, [run], run.above)
+
+
+def _add_overview(
+    site: Site, path: str, title: str, runs: list[Run], trail: tuple[Link, ...]
+) -> None:
+    site.page(path, "overview.html", runs=runs, title=title, trail=trail, tally=problem.tally)
