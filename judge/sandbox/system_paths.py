@@ -62,5 +62,5 @@ def _holds_libc(folder: Path) -> bool:
 
 def _package_folders() -> list[Path]:
     """Where the judge, its plugins and their problems may be installed."""
-    folders = [*site.getsitepackages(), site.getusersitepackages(), Path(__file__).parents[1]]
+    folders = [*site.getsitepackages(), site.getusersitepackages(), str(Path(__file__).parents[1])]
     return [Path(folder).resolve() for folder in folders if os.path.isdir(folder)]

@@ -26,7 +26,6 @@ _HARD_LIMITS = {
         resource.RLIMIT_CPU,
         resource.RLIMIT_FSIZE,
         resource.RLIMIT_NOFILE,
-        resource.RLIMIT_NPROC,
         resource.RLIMIT_STACK,
     )
 }

@@ -80,7 +80,16 @@ class Server:
                 request.close_streams()
 
     def _confinement_for(self, request: Request) -> "Confinement | None":
-        return None
+        if not request.confined:
+            return None
+        if self._confinement is None:
+            from judge.sandbox.server.confinement import Confinement
+
+            found = self._settings
+            self._confinement = Confinement(
+                found["landlock_abi"], found["supervise"], found["system_paths"]
+            )
+        return self._confinement
 
 
 def _note_groups(runs: list[Run]) -> None:

@@ -37,9 +37,9 @@ def session_of(pid: int) -> int | None:
         return None
 
 
-def all_tasks() -> int:
+def all_tasks(loadavg: bytes) -> int:
     """How many processes and threads the whole machine has."""
-    return int(read("/proc/loadavg").split()[3].partition(b"/")[2])
+    return int(loadavg.split()[3].partition(b"/")[2])
 
 
 def stat_fields(folder: str) -> list[bytes]:

@@ -1,0 +1,127 @@
+"""The system calls that a confined program may make. Any other fails with ENOSYS."""
+
+from errno import EACCES, EINVAL, ENOMEM, ENOTTY, EOPNOTSUPP, EPERM
+
+from judge.sandbox.server.bpf import ALLOW, ASK, PRETEND, Block, fail, when
+from judge.sandbox.server.landlock import SCOPE_ABI, TRUNCATE_ABI
+
+# No program can have this descriptor, for it is also the limit on them. The child reports on it.
+REPORT_DESCRIPTOR = 511
+# Stands for the program's own id, which is filled in after the fork. No real id is this large.
+OWN_ID = 0x7E57AB1E
+
+# These act on the caller alone, or on files under Landlock's eye.
+_HARMLESS = """
+    read write readv writev pread64 pwrite64 preadv pwritev preadv2 pwritev2 lseek close dup dup2
+    dup3 pipe pipe2 sendfile splice tee vmsplice copy_file_range ftruncate fadvise64 readahead flock
+    stat fstat lstat newfstatat statx statfs fstatfs access faccessat faccessat2 readlink readlinkat
+    getdents getdents64 getcwd chdir fchdir umask creat mkdir mkdirat rmdir unlink unlinkat rename
+    renameat renameat2 link linkat symlink symlinkat mknod mknodat
+    poll ppoll select pselect6 epoll_create epoll_create1 epoll_ctl epoll_wait epoll_pwait
+    epoll_pwait2 eventfd eventfd2 signalfd signalfd4 timerfd_create timerfd_settime timerfd_gettime
+    sendto recvfrom recvmsg shutdown getsockname getpeername getsockopt
+    brk munmap mremap mprotect madvise msync mincore mlock munlock membarrier
+    rt_sigprocmask rt_sigreturn rt_sigpending rt_sigtimedwait rt_sigsuspend sigaltstack pause
+    restart_syscall alarm getitimer setitimer timer_create timer_settime timer_gettime
+    timer_getoverrun timer_delete nanosleep clock_nanosleep clock_gettime clock_getres gettimeofday
+    time times futex futex_waitv set_robust_list set_tid_address rseq arch_prctl
+    execve execveat exit exit_group wait4 waitid getpid getppid gettid getpgrp getpgid getsid
+    getuid geteuid getgid getegid getresuid getresgid getgroups capget
+    setuid setgid setreuid setregid setresuid setresgid
+    getrlimit setrlimit getrusage getpriority uname sysinfo getrandom getcpu sched_yield
+    sched_getaffinity sched_getparam sched_getscheduler sched_get_priority_max
+    sched_get_priority_min sched_rr_get_interval
+"""
+# Tools expect these to succeed. The first two would take a process out of the group that we kill.
+_WITHOUT_EFFECT = """
+    setsid setpgid chown fchown lchown fchownat utime utimes futimesat utimensat setsockopt
+    setpriority sched_setaffinity sched_setparam sched_setscheduler fsync fdatasync sync syncfs
+"""
+_UNSUPPORTED = """
+    fallocate getxattr lgetxattr fgetxattr setxattr lsetxattr fsetxattr listxattr llistxattr
+    flistxattr removexattr lremovexattr fremovexattr
+"""
+_FORBIDDEN = "socket connect bind listen accept accept4"
+
+CHMODS = ("chmod", "fchmod", "fchmodat")
+CLONES = ("clone", "fork", "vfork")
+SIGNALS = ("kill", "tkill", "tgkill", "rt_sigqueueinfo", "rt_tgsigqueueinfo")
+
+_SIGCHLD = 17
+_AF_UNIX, _SOCK_STREAM, _SOCK_SEQPACKET = 1, 1, 5
+_O_ACCMODE, _O_TRUNC = 3, 0o1000
+_MAP_SHARED, _MAP_ANONYMOUS, _MAP_HUGETLB = 0x1, 0x20, 0x40000
+_CLOSE_RANGE_UNSHARE = 2
+_CLONE_VM, _CLONE_FILES, _CLONE_VFORK, CLONE_THREAD = 0x100, 0x400, 0x4000, 0x10000
+_CLONE_PARENT, _CLONE_NAMESPACES = 0x8000, 0x7E020000
+# Duplicating, flags and locks; not owners and leases, which reach other processes, nor pipe sizes.
+_FCNTLS = [0, 1, 2, 3, 4, 5, 6, 7, 36, 37, 38, 1030, 1032]
+# TCGETS, TCGETS2, TIOCGWINSZ, FIONREAD, FIONBIO, FIONCLEX, FIOCLEX
+_IOCTLS = [0x5401, 0x802C542A, 0x5413, 0x541B, 0x5421, 0x5450, 0x5451]
+# Reading "dumpable" and capabilities; names; timer slack; no new privileges; ARM's vector length.
+_PRCTLS = [3, 23, 15, 16, 29, 30, 38, 39, 51]
+
+
+def rules(landlock_abi: int, supervised: bool) -> dict[str, Block]:
+    return {
+        **dict.fromkeys(_HARMLESS.split(), ALLOW),
+        **dict.fromkeys(_WITHOUT_EFFECT.split(), PRETEND),
+        **dict.fromkeys(_UNSUPPORTED.split(), fail(EOPNOTSUPP)),
+        **dict.fromkeys(_FORBIDDEN.split(), fail(EACCES)),
+        **dict.fromkeys(CHMODS, ASK if supervised else PRETEND),
+        **_opening(landlock_abi),
+        **_cloning(ASK if supervised else ALLOW),
+        **_signalling(landlock_abi, ASK if supervised else fail(EPERM)),
+        "mmap": _mapping(ASK if supervised else fail(ENOMEM)),
+        "rt_sigaction": when(0, [_SIGCHLD], ASK, ALLOW) if supervised else ALLOW,
+        "close_range": when(2, [0], ALLOW, fail(EINVAL), mask=_CLOSE_RANGE_UNSHARE),
+        "fcntl": when(1, _FCNTLS, ALLOW, fail(EPERM)),
+        "ioctl": when(1, _IOCTLS, ALLOW, fail(ENOTTY)),
+        "prctl": when(0, _PRCTLS, ALLOW, fail(EINVAL)),
+        "prlimit64": when(0, [0, OWN_ID], ALLOW, fail(EPERM)),
+        # A descriptor sent to oneself is held where no count can see it.
+        "sendmsg": when(0, [REPORT_DESCRIPTOR], ALLOW, fail(EACCES)),
+        "socketpair": _socket_pairs(),
+    }
+
+
+def _opening(landlock_abi: int) -> dict[str, Block]:
+    if landlock_abi >= TRUNCATE_ABI:
+        return dict.fromkeys(("open", "openat", "truncate"), ALLOW)
+    # Older Landlock lets a file be emptied by a call that does not open it for writing.
+    sly = [_O_TRUNC, _O_TRUNC | _O_ACCMODE]
+    return {
+        "open": when(1, sly, fail(EACCES), ALLOW, mask=_O_TRUNC | _O_ACCMODE),
+        "openat": when(2, sly, fail(EACCES), ALLOW, mask=_O_TRUNC | _O_ACCMODE),
+        "truncate": fail(EACCES),
+    }
+
+
+def _cloning(permit: Block) -> dict[str, Block]:
+    """A thread shares memory and descriptors; a process shares no descriptors.
+
+    The flags of clone3 are out of a filter's reach. Libraries fall back from it on clone.
+    """
+    thread = CLONE_THREAD | _CLONE_VM | _CLONE_FILES
+    kinds = [thread, 0, _CLONE_VM | _CLONE_VFORK]
+    mask = thread | _CLONE_VFORK | _CLONE_PARENT | _CLONE_NAMESPACES
+    return {"fork": permit, "vfork": permit, "clone": when(0, kinds, permit, fail(EPERM), mask)}
+
+
+def _signalling(landlock_abi: int, to_another: Block) -> dict[str, Block]:
+    if landlock_abi >= SCOPE_ABI:
+        return dict.fromkeys(SIGNALS, ALLOW)
+    to_itself = dict.fromkeys(SIGNALS, when(0, [OWN_ID], ALLOW, to_another))
+    return {**to_itself, "kill": when(0, [0, OWN_ID, -OWN_ID], ALLOW, to_another)}
+
+
+def _mapping(shared: Block) -> Block:
+    anonymous_shared = _MAP_SHARED | _MAP_ANONYMOUS
+    ordinary = when(3, [anonymous_shared], shared, ALLOW, mask=anonymous_shared)
+    return when(3, [0], ordinary, fail(ENOMEM), mask=_MAP_HUGETLB)
+
+
+def _socket_pairs() -> Block:
+    """Runtimes use these as pipes. A datagram pair could also send to any named socket."""
+    connected = when(1, [_SOCK_STREAM, _SOCK_SEQPACKET], ALLOW, fail(EACCES), mask=0xF)
+    return when(0, [_AF_UNIX], connected, fail(EACCES))
