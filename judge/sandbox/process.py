@@ -25,7 +25,9 @@ class Process(Struct, frozen=True, kw_only=True):
     file_bytes: int  # no file, standard output included, grows past this plus one byte
     disk_bytes: int  # all files in `writable` together
     max_tasks: int = 256  # processes and threads
-    readable: tuple[str, ...] = ()  # files and folders, besides the system's libraries
+    # Files and folders, besides the system's libraries. Links are followed; the missing are
+    # skipped. A folder written as "folder/." may be listed, while its files stay unreadable.
+    readable: tuple[str, ...] = ()
     writable: tuple[str, ...] = ()
     confined: bool = True
     # When it ends with any other status, the processes started with it are stopped.
@@ -36,7 +38,7 @@ class Measurement(Struct, frozen=True, kw_only=True):
     exit_code: int | None  # None: a signal ended it
     signal: int | None
     cpu_seconds: float
-    wall_seconds: float
+    wall_seconds: float  # may pass the limit: time spent queueing for a CPU is not held against it
     memory_bytes: int  # the peak
     # The limit that it was stopped for. One passed between two polls shows in the numbers alone.
     exceeded: Literal["cpu", "wall", "memory", "disk", "tasks"] | None = None

@@ -55,7 +55,7 @@ class Cell:
         request, ruleset = self._request, self._ruleset
         for path in (*self._shared.system_paths, *request.readable, request.argv[0]):
             try:
-                ruleset.allow_path(path, landlock.READ)
+                ruleset.allow_path(path, landlock.LIST if path.endswith("/.") else landlock.READ)
             except (FileNotFoundError, NotADirectoryError, PermissionError):
                 continue
         for path in request.writable:
