@@ -6,7 +6,7 @@ from judge.api import Case, Outcome, Verdict
 
 from .improvement import improvement
 from .model import Instance, total
-from .output import Claim, Fault, OutputReader
+from .output import Claim, Fault, OutputReader, short
 from .reading import parse
 from .variants import Variant
 
@@ -87,8 +87,8 @@ def _not_optimal(reader: OutputReader, claim: Claim, optimum: int) -> Exception:
             f" yet the answer file has {optimum}. The judge is wrong."
         )
     text = (
-        f"the schedule is valid but not optimal: its end times total {reached}, and the least"
-        f" possible is {optimum}. {better.text}: that gives {better.total}."
+        f"the schedule is valid but not optimal: its end times total {short(reached)}, and the"
+        f" least possible is {optimum}. {better.text}: that gives {short(better.total)}."
     )
     line = reader.job_line(claim, min(better.problems))
     return Fault("Not optimal", text, line, better.problems, better.pause)

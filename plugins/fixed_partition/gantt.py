@@ -9,9 +9,9 @@ from .output import Claim
 from .variants import Variant
 
 # As wide as a phone, so that text is never scaled down.
-WIDTH, MARGIN, LEFT, RIGHT = 360, 12, 90, 342
+WIDTH, MARGIN, RIGHT = 360, 12, 340
 TOP, ROW, BAR = 42, 36, 24
-DIGIT = 6.4  # the width of one in a bar's label
+DIGIT, LETTER = 7, 5.5  # their widths, in a bar's label and in small text
 
 STYLE = """
 svg{--paper:#fff;--ink:#1f2430;--soft:#5b6473;--grid:#e1e5ec;--band:#f5f7fa;--bar:#d6e4fb;
@@ -55,17 +55,20 @@ class Scale:
 
     first: int
     last: int
+    left: int  # where the first is drawn
 
     @classmethod
-    def fitting(cls, optimal: Sequence[Job], submitted: Sequence[Job]) -> "Scale":
+    def fitting(cls, words: Variant, optimal: Claim, submitted: Claim) -> "Scale":
         """Holds both schedules, unless that would squeeze the optimal one out of sight."""
-        horizon = max(job.end for job in optimal)
-        times = [0, horizon, *(time for job in submitted for time in (job.start, job.end))]
-        return cls(max(min(times), -horizon), min(max(times), 5 * horizon))
+        horizon = max(job.end for job in optimal.jobs)
+        times = [0, horizon, *(time for job in submitted.jobs for time in (job.start, job.end))]
+        letters = max(12, *(len(_about(words, value)) for value in optimal.instance.brightness))
+        left = MARGIN + round(LETTER * letters) + 8
+        return cls(max(min(times), -horizon), min(max(times), 5 * horizon), left)
 
     def x(self, time: int) -> float:
         shown = min(max(time, self.first), self.last) - self.first
-        return LEFT + shown * (RIGHT - LEFT) * 10 // (self.last - self.first) / 10
+        return self.left + shown * (RIGHT - self.left) * 10 // (self.last - self.first) / 10
 
     def ticks(self) -> range:
         length = self.last - self.first
@@ -98,7 +101,7 @@ def brief(number: int) -> str:
     """A number in few characters, however large it is."""
     digits = str(abs(number))
     if len(digits) <= 7:
-        return f"{number:,}"
+        return str(number)
     leading = f"{digits[0]}.{digits[1:3]}".rstrip("0").rstrip(".")
     return f"{'-' * (number < 0)}{leading}e{len(digits) - 1}"
 
@@ -109,8 +112,11 @@ def _members(chart: Chart) -> Iterator[str]:
         if member % 2 == 0:
             yield _rect("band", 6, y, WIDTH - 12, ROW, 4)
         yield _text("name", MARGIN, y + 16, chart.words.the_member(member).capitalize())
-        label = f"{chart.words.brightness} {brief(brightness)}"
-        yield _text("soft", MARGIN, y + 28, label if len(label) <= 13 else brief(brightness))
+        yield _text("soft", MARGIN, y + 28, _about(chart.words, brightness))
+
+
+def _about(words: Variant, brightness: int) -> str:
+    return f"{words.brightness} {brief(brightness)}"
 
 
 def _axis(scale: Scale, bottom: int) -> Iterator[str]:

@@ -1,8 +1,7 @@
 """Random inputs that shrink well.
 
-The judge shrinks an input by deleting and lowering the draws behind it. So each value takes
-exactly one draw, a lower draw means something simpler, and each item of a list starts with its
-own toss for "one more?".
+The judge shrinks an input by deleting and lowering the draws behind it. So a lower draw always
+means something simpler, and each item of a list starts with its own toss for "one more?".
 """
 
 from collections.abc import Callable
@@ -19,25 +18,25 @@ MAX_VALUE = 10_000
 TIME_RANGES = [(1, 3), (1, 20), (1, 200), (1, MAX_VALUE), (MAX_VALUE - 2, MAX_VALUE)]
 # Low ones often put a member exactly on a step.
 TOP_BRIGHTNESS = [3, 8, 100, MAX_VALUE // MAX_STEPS]
-CHANCES_TO_STOP = [0.4, 0.3, 0.2, 0.1, 0.02]
+USUAL_LENGTHS = [2, 3, 4, 6, 10, 40]
 
 
 def generate(variant: Variant, rng: Random) -> str:
-    twice = rng.random() > 0.9
-    shortest, longest = _pick(rng, TIME_RANGES)
-    top = _pick(rng, TOP_BRIGHTNESS)
-    stop = _pick(rng, CHANCES_TO_STOP)
-    brightness = _some(rng, stop, variant.max_members, lambda: _between(rng, 1, top))
+    twice = rng.randrange(10) == 9
+    shortest, longest = rng.choice(TIME_RANGES)
+    top = rng.choice(TOP_BRIGHTNESS)
+    usual = rng.choice(USUAL_LENGTHS)
+    brightness = _some(rng, usual, variant.max_members, lambda: rng.randint(1, top))
 
     def step() -> tuple[int, int]:
-        return _between(rng, 1, top), _between(rng, shortest, longest)
+        return rng.randint(1, top), rng.randint(shortest, longest)
 
     def problem() -> Steps:
-        steps = sorted(dict(_some(rng, 2 * stop, MAX_STEPS, step)).items())
+        steps = sorted(dict(_some(rng, max(2, usual // 4), MAX_STEPS, step)).items())
         need, time = steps[0]
         return [(min(need, max(brightness)), time), *steps[1:]]
 
-    problems = _some(rng, stop, variant.max_problems, problem)
+    problems = _some(rng, usual, variant.max_problems, problem)
     text = _case(brightness, problems)
     if twice:
         # Catches what a program keeps from one case to the next. It costs no draws, so a fault
@@ -53,16 +52,9 @@ def _case(brightness: list[int], problems: list[Steps]) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _some(rng: Random, stop: float, most: int, make: Callable[[], Item]) -> list[Item]:
+def _some(rng: Random, usual: int, most: int, make: Callable[[], Item]) -> list[Item]:
+    """From one item to `most`. Even the first has a toss, so that any can be deleted alike."""
     items: list[Item] = []
-    while (rng.random() > stop or not items) and len(items) < most:
+    while (rng.randrange(usual) > 0 or not items) and len(items) < most:
         items.append(make())
     return items
-
-
-def _between(rng: Random, low: int, high: int) -> int:
-    return low + int(rng.random() * (high - low + 1))
-
-
-def _pick(rng: Random, choices: list[Item]) -> Item:
-    return choices[_between(rng, 0, len(choices) - 1)]

@@ -95,7 +95,7 @@ class OutputReader:
         claim.job_positions.append(self.tokens.position)
         if (found := self._integer(f"'{problem + 1}'", form)) != problem + 1:
             text = (
-                f"expected {words.the_problem(problem)}, but found {words.problem} {_short(found)}."
+                f"expected {words.the_problem(problem)}, but found {words.problem} {short(found)}."
                 f" List each {words.problem} once, in the order of the input."
             )
             raise Fault("Out of order", text, self.tokens.line())
@@ -103,7 +103,7 @@ class OutputReader:
         member = self._integer(f"a {words.member}'s number", form)
         if not 1 <= member <= len(claim.instance.brightness):
             text = (
-                f"{words.the_problem(problem)} goes to {words.member} {_short(member)}, but"
+                f"{words.the_problem(problem)} goes to {words.member} {short(member)}, but"
                 f" {words.member}s are numbered from 1 to {len(claim.instance.brightness)}."
             )
             raise Fault(f"No such {words.member}", text, self.tokens.line())
@@ -125,11 +125,11 @@ class OutputReader:
             text = f"{member} is {words.too_dim} for {problem}: it reaches none of its steps."
         elif job.start < 0:
             rule = "Starts before 0"
-            text = f"{problem} starts at {_short(job.start)}, but time starts at 0."
+            text = f"{problem} starts at {short(job.start)}, but time starts at 0."
         else:
             rule = "Wrong duration"
             text = (
-                f"{problem} lasts {_short(job.end - job.start)} ({_stretch(job)}), but {member}"
+                f"{problem} lasts {short(job.end - job.start)} ({_stretch(job)}), but {member}"
                 f" needs {time}: the time of the last step with s ≤ {brightness}."
             )
         raise Fault(rule, text, self.job_line(claim, job.problem), [job.problem])
@@ -166,9 +166,10 @@ class OutputReader:
 
 
 def _stretch(job: Job) -> str:
-    return f"from {_short(job.start)} to {_short(job.end)}"
+    return f"from {short(job.start)} to {short(job.end)}"
 
 
-def _short(number: int) -> str:
+def short(number: int) -> str:
+    """A number from an output, as a message shows it."""
     text = str(number)
     return text if len(text) <= 40 else f"{text[:12]}… ({len(text):,} digits)"

@@ -17,7 +17,7 @@ def draw(variant: Variant, case: Case) -> list[Picture]:
         return []
     if not optimal.jobs:
         return []
-    scale = Scale.fitting(optimal.jobs, submitted.jobs)
+    scale = Scale.fitting(variant, optimal, submitted)
     marked = sorted(fault.problems) if fault else []
     ours = Chart(
         words=variant,
@@ -55,7 +55,7 @@ def _heading(claim: Claim) -> str:
         return f"Only {len(claim.jobs)} of {count} could be read"
     if not 0 <= amount < 10**7:
         return f"Total {brief(amount)}"
-    return f"Total {amount:,} · average {average(amount, count)}"
+    return f"Total {amount} · average {average(amount, count)}"
 
 
 def _caption(words: Variant, fault: Fault | None) -> str:
