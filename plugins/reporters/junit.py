@@ -22,6 +22,8 @@ def write(report: Report) -> None:
     names: Counter[tuple[str, str]] = Counter()
     for results in report.runs:
         root.extend(_suites(results, names))
+        if results.findings is not None:
+            root.append(_findings(results))
     _add_totals(root)
     indent(root)
     text = _NOT_XML.sub(lambda match: ascii(match[0])[1:-1], tostring(root, encoding="unicode"))
@@ -43,6 +45,21 @@ def _suites(results: Results, names: Counter[tuple[str, str]]) -> list[Element]:
         _add_totals(suite)
         suites.append(suite)
     return suites
+
+
+def _findings(results: Results) -> Element:
+    name = " ".join([*(problem.name for problem in results.problems), "findings"])
+    suite = Element("testsuite", name=name)
+    for number, finding in enumerate(results.findings or (), 1):
+        summary = finding.text.partition("\n")[0]
+        title = f"{number}. {finding.level}: {summary}"
+        case = SubElement(suite, "testcase", classname=name, name=title, time="0")
+        if finding.level == "error":
+            SubElement(case, "failure", type="finding", message=summary).text = str(finding)
+        else:
+            SubElement(case, "system-out").text = str(finding)
+    _add_totals(suite)
+    return suite
 
 
 def _case(submission: SubmissionResult, name: str) -> Element:

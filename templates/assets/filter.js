@@ -1,5 +1,4 @@
 // Filters table rows by text and by tag. Every page is complete without this.
-"use strict";
 
 for (const bar of document.querySelectorAll("[data-filter]")) {
   const input = bar.querySelector("input");

@@ -4,6 +4,9 @@ import base64
 import re
 from collections.abc import Callable
 from datetime import UTC, datetime
+from itertools import chain
+
+from markupsafe import Markup
 
 MIB = 1 << 20
 
@@ -44,6 +47,15 @@ def date(stamp: str) -> str:
     return f"{moment.day} {moment:%B %Y, %H:%M} UTC"
 
 
+def path(name: str) -> str:
+    """Sets the folders of a name such as `accepted/dp.py` in a quieter type."""
+    folder, slash, last = name.rpartition("/")
+    # Only plain names: other text stays in one piece, as it was written.
+    if last and re.fullmatch(r"[\w./-]+", folder):
+        return Markup('<span class="dir">{}</span><wbr>{}').format(folder + slash, last)
+    return name
+
+
 def web_address(url: str) -> str:
     """The address if it is safe to link to, else nothing."""
     return url if re.match(r"https?://", url, re.IGNORECASE) else ""
@@ -56,5 +68,5 @@ def svg_address(svg: str) -> str:
 
 FILTERS: dict[str, Callable[..., object]] = {
     each.__name__: each
-    for each in (seconds, size, number, counted, percent, date, web_address, svg_address)
-}
+    for each in (seconds, size, number, counted, percent, date, path, web_address, svg_address)
+} | {"flattened": chain.from_iterable}

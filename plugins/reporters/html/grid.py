@@ -1,0 +1,78 @@
+"""One letter for each test, or for each stretch of tests where there are too many to show."""
+
+from collections.abc import Sequence
+from math import ceil
+from typing import NamedTuple
+
+from markupsafe import Markup, escape
+
+from judge.api import ProblemInfo, SubmissionResult, TestResult, Verdict
+
+from .filters import seconds
+
+MAX_CELLS = 100
+BLOCK = 10
+
+
+class Cell(NamedTuple):
+    first: int  # tests are numbered from 1
+    last: int
+    sample: bool
+    ran: tuple[TestResult, ...]
+    shown: TestResult | None  # the first that was rejected, else the slowest
+    number: int  # of the test shown
+
+
+class Columns:
+    """A problem's tests in order, then any others that its submissions met."""
+
+    def __init__(self, problem: ProblemInfo, submissions: Sequence[SubmissionResult]) -> None:
+        self.tests = {test.name: test for test in problem.tests}
+        met = dict.fromkeys(test.name for each in submissions for test in each.tests)
+        self.names = [*self.tests, *(name for name in met if name not in self.tests)]
+        self.numbers = {name: number for number, name in enumerate(self.names, 1)}
+        self.samples = {test.name for test in problem.tests if test.sample}
+        self.stretch = max(1, ceil(len(self.names) / MAX_CELLS))
+        self.block_starts = range(1, len(self.names) + 1, self.stretch * BLOCK)
+
+    def cells(self, submission: SubmissionResult) -> list[Cell]:
+        results = {test.name: test for test in submission.tests}
+        cells = []
+        for start in range(0, len(self.names), self.stretch):
+            names = self.names[start : start + self.stretch]
+            ran = tuple(results[name] for name in names if name in results)
+            shown = _most_telling(ran)
+            number = self.numbers[shown.name] if shown else 0
+            sample = self.samples.issuperset(names)
+            cells.append(Cell(start + 1, start + len(names), sample, ran, shown, number))
+        return cells
+
+    def strip(self, submission: SubmissionResult, page: str = "") -> Markup:
+        """Cells link to their tests. From another `page`, only those that were rejected do.
+
+        A large grid has too many cells to leave to a template.
+        """
+        cells = [_markup(cell, page) for cell in self.cells(submission)]
+        blocks = ("".join(cells[start : start + BLOCK]) for start in range(0, len(cells), BLOCK))
+        return Markup("".join(f"<span>{block}</span>" for block in blocks))
+
+
+def _most_telling(ran: tuple[TestResult, ...]) -> TestResult | None:
+    if len(ran) < 2:
+        return ran[0] if ran else None
+    rejected = (test for test in ran if test.verdict != Verdict.AC)
+    return next(rejected, None) or max(ran, key=lambda test: test.cpu_seconds)
+
+
+def _markup(cell: Cell, page: str) -> str:
+    test = cell.shown
+    if test is None:
+        return "<i>–</i>"
+    letter = test.verdict[0].lower() if cell.sample else test.verdict[0]
+    title = f"{test.name}: {test.verdict.meaning}, {seconds(test.cpu_seconds)}"
+    if cell.first < cell.last:
+        title = f"Tests {cell.first:,}–{cell.last:,}. {title}"
+    attributes = f'class="{test.verdict}" title="{escape(title)}"'
+    if page and test.verdict == Verdict.AC:
+        return f"<i {attributes}>{letter}</i>"
+    return f'<a href="{escape(page)}#test-{cell.number}" {attributes}>{letter}</a>'

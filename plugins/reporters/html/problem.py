@@ -1,0 +1,106 @@
+"""A problem's page: its ranking, the grid of tests, and the statement."""
+
+from collections import Counter
+from functools import partial
+from typing import NamedTuple
+
+from judge.api import ProblemInfo, SubmissionResult, Verdict
+
+from . import changes, statement, submission
+from .grid import Columns
+from .run import Link, Run
+from .site import Site, digest
+
+GRID_ROWS = 200  # a longer grid moves to pages of its own
+
+_VERDICT_ORDER = {verdict: place for place, verdict in enumerate((*Verdict, None))}
+
+
+class Tally(NamedTuple):
+    total: int
+    verdicts: dict[str, int]  # of those that occur
+    expected: int  # how many state an expectation
+    unexpected: int
+    best: list[SubmissionResult]
+
+
+def tally(submissions: list[SubmissionResult]) -> Tally:
+    counts = Counter(each.verdict for each in submissions)
+    return Tally(
+        len(submissions),
+        {verdict or "not judged": counts[verdict] for verdict in _VERDICT_ORDER if counts[verdict]},
+        sum(each.expected is not None and each.verdict is not None for each in submissions),
+        sum(each.mismatch is not None for each in submissions),
+        [each for each in submissions if each.rank == 1],
+    )
+
+
+def add(site: Site, run: Run, problem: ProblemInfo, earlier: Run | None) -> None:
+    """Adds the problem's pages and those of its submissions."""
+    # All that a public contest says of a submission is on its scoreboard.
+    listed = not (run.results.standings and run.results.public)
+    order = _in_order(run.submissions[problem.name]) if listed else []
+    columns = Columns(problem, order)
+    submission.add_all(site, run, problem, columns, order)
+    shared = {"run": run, "problem": problem, "columns": columns, "usage": submission.usage}
+    grids = _add_grids(site, run, problem, order, shared) if len(order) > GRID_ROWS else []
+    pdf = statement.add_pdf(site, problem, run.problem_path(problem.name, "statement.pdf"))
+    # A contest is rewritten every few seconds, and its scoreboard already carries the date.
+    dated = not run.results.standings
+    trail = run.above if run.is_one_problem else run.trail()
+
+    def context() -> dict[str, object]:
+        return shared | {
+            "trail": trail,
+            "submissions": order,
+            "tally": tally(order),
+            "grids": grids,
+            "statement": statement.as_html(problem),
+            "pdf": pdf,
+            "dated": dated,
+            "workers": Counter(test.worker for each in order for test in each.tests if test.worker),
+            "reused": sum(test.reused for each in order for test in each.tests),
+            "findings": run.results.findings if run.is_one_problem else None,
+            "changes": changes.between(earlier, run, problem.name) if earlier else None,
+        }
+
+    confined = run.results.run and run.results.run.confined
+    inputs = None if dated or earlier else (problem, order, trail, confined)
+    site.cached_page(run.problem_path(problem.name), "problem/page.html", inputs, context)
+
+
+def _in_order(submissions: list[SubmissionResult]) -> list[SubmissionResult]:
+    if any(each.kind in ("contest", "hand-in") for each in submissions):
+        return submissions
+
+    def place(each: SubmissionResult) -> tuple[float, float]:
+        if each.rank is None:
+            return len(submissions) + 1, _VERDICT_ORDER[each.verdict]
+        return each.rank, submission.usage(each).seconds or 0
+
+    return sorted(submissions, key=place)
+
+
+def _add_grids(
+    site: Site,
+    run: Run,
+    problem: ProblemInfo,
+    order: list[SubmissionResult],
+    shared: dict[str, object],
+) -> list[Link]:
+    parts = {start: order[start : start + GRID_ROWS] for start in range(0, len(order), GRID_ROWS)}
+    trail = run.trail(problem.name)
+    edition = digest((problem, trail))
+    links = [
+        Link(
+            f"{start + 1:,}–{start + len(part):,}", run.problem_path(problem.name, f"grid-{n}.html")
+        )
+        for n, (start, part) in enumerate(parts.items(), 1)
+    ]
+    around = [None, *links, None]
+    for index, (link, part) in enumerate(zip(links, parts.values(), strict=True)):
+        steps = {"previous": around[index], "next": around[index + 2]}
+        own = {"trail": trail, "submissions": part, "rows": link.text, **steps}
+        inputs = (edition, part, steps)
+        site.cached_page(link.path, "problem/grid_page.html", inputs, partial(dict, shared | own))
+    return links

@@ -1,0 +1,63 @@
+"""TeX formulas as MathML, which browsers draw without a script or a font from elsewhere."""
+
+import re
+import unicodedata
+from html import escape, unescape
+from xml.etree.ElementTree import Element
+
+from latex2mathml.converter import convert_to_element
+
+MAX_LENGTH = 5000
+
+# latex2mathml escapes nothing and passes on links and styles, so its tree is written out here.
+_TAGS = re.compile(
+    r"math|m(i|n|o|text|space|row|frac|sqrt|root|style|padded|phantom|table|tr|td"
+    r"|sub|sup|subsup|under|over|underover)"
+)
+_ATTRIBUTES = re.compile(
+    r"accent(under)?|column(align|span)|depth|display(style)?|fence|form|height|largeop"
+    r"|linethickness|[lr]space|mathvariant|m(ax|in)size|movablelimits|scriptlevel|stretchy|width"
+)
+_DEFINES = re.compile(r"\\(def|(re)?new(command|environment))(?![a-zA-Z])")
+_ALPHABETS = {"bold": "BOLD", "script": "SCRIPT", "double-struck": "DOUBLE-STRUCK"}
+
+
+def formula(tex: str, block: bool = False) -> str:
+    """A formula that cannot be converted is shown as it was written."""
+    if not tex.strip():
+        return ""
+    as_written = f"<code>{escape(tex)}</code>"
+    if len(tex) > MAX_LENGTH or _DEFINES.search(tex):
+        return as_written
+    # TeX keeps the comma in 10{,}000 from being spaced like that of a list.
+    tex = re.sub(r"\\label\{[^{}]*\}|\\nonumber|\\notag", "", tex).replace("{,}", r"\text{,}")
+    try:
+        return _written(convert_to_element(tex, display="block" if block else "inline"))
+    except Exception:  # the library's errors share no base class
+        return as_written
+
+
+def _written(element: Element) -> str:
+    tag = element.tag if _TAGS.fullmatch(element.tag) else "mrow"
+    text = unescape(element.text or "")
+    if tag == "mi" and text in "⌊⌋⌈⌉⟨⟩" and text:
+        return f'<mo stretchy="false">{text}</mo>'
+    # Browsers draw other alphabets only from their own characters.
+    if alphabet := _ALPHABETS.get(element.get("mathvariant", "")):
+        text = "".join(_letter(character, alphabet) for character in text)
+    attributes = "".join(
+        f' {name}="{escape(value)}"'
+        for name, value in element.items()
+        if _ATTRIBUTES.fullmatch(name)
+    )
+    return f"<{tag}{attributes}>{escape(text)}{''.join(map(_written, element))}</{tag}>"
+
+
+def _letter(character: str, alphabet: str) -> str:
+    name = f"{alphabet} {'CAPITAL' if character.isupper() else 'SMALL'} {character.upper()}"
+    for prefix in ("MATHEMATICAL ", ""):
+        try:
+            return unicodedata.lookup(prefix + name)
+        except KeyError:
+            continue
+    return character
