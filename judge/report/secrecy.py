@@ -11,6 +11,7 @@ from pathlib import PurePosixPath
 
 from msgspec.structs import replace
 
+from judge.model.grades import Grades, Student
 from judge.model.results import (
     Detail,
     GroupResult,
@@ -68,6 +69,31 @@ def own(results: Results, submission: SubmissionResult) -> Results:
         problems=tuple(_problem(each, aliases) for each in problems),
         run=_run(results.run) if results.run else None,
         public=True,
+    )
+
+
+def feedback(results: Results) -> tuple[Results, ...]:
+    """For each student of a class who handed in: their own view, with their own grade."""
+    if not results.grades:
+        return ()
+    submissions = {each.id: each for each in results.submissions}
+    return tuple(
+        replace(
+            own(results, submissions[student.submission]),
+            grades=Grades(points=results.grades.points, students=(_student(student),)),
+        )
+        for student in results.grades.students
+        if student.handed_in and student.submission in submissions
+    )
+
+
+def _student(student: Student) -> Student:
+    """The notes are the teacher's, and may name others."""
+    return Student(
+        submission=student.submission,
+        grade=student.grade,
+        program=student.program,
+        late=student.late,
     )
 
 
