@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from judge.errors import UserError
 from judge.grading.gradebook import Gradebook, Seat
 from judge.grading.naming import Label
 
@@ -20,6 +21,7 @@ class Pair:
     hand_in: Label | None
     seat: Seat | None
     note: str = ""
+    doubtful: bool = False  # the hand-in's number may be someone else's
 
 
 @dataclass(frozen=True)
@@ -29,8 +31,11 @@ class _Claim:
     note: str = ""
 
 
-def pair_up(hand_ins: Sequence[Label], gradebook: Gradebook) -> list[Pair]:
-    """Every row of the gradebook in its order, then the hand-ins that have no row."""
+def pair_up(hand_ins: Sequence[Label], gradebook: Gradebook | None) -> list[Pair]:
+    """Every row of the gradebook in its order, then by name the hand-ins that have no row."""
+    hand_ins = sorted(hand_ins, key=lambda label: (_words(label.name), label.owner))
+    if gradebook is None:
+        return [Pair(label, None) for label in hand_ins]
     index = _Index(gradebook)
     claims = {label: index.claim(label) for label in hand_ins}
     claimants: dict[Seat, list[Label]] = defaultdict(list)
@@ -40,6 +45,10 @@ def pair_up(hand_ins: Sequence[Label], gradebook: Gradebook) -> list[Pair]:
             claimants[seat].append(label)
         for seat in (*claim.seats, *claim.doubtful):
             suspects[seat].append(label)
+    if not suspects:
+        problem = f"none of its students is among the hand-ins, such as '{hand_ins[0].name}'"
+        remedy = "Export it from the same assignment, or name each hand-in as its student is here."
+        raise UserError(problem, remedy, gradebook.table.path)
     pairs = []
     for seat in gradebook.seats:
         if len(claimants[seat]) == 1:
@@ -48,17 +57,15 @@ def pair_up(hand_ins: Sequence[Label], gradebook: Gradebook) -> list[Pair]:
             names = _listed(label.name for label in suspects[seat])
             pairs.append(Pair(None, seat, names and f"May have handed in {names}."))
     placed = {pair.hand_in for pair in pairs}
-    return pairs + [
-        Pair(each, None, _why_not(claims[each])) for each in claims if each not in placed
-    ]
+    return pairs + [_without_row(each, claims[each]) for each in claims if each not in placed]
 
 
-def _why_not(claim: _Claim) -> str:
+def _without_row(label: Label, claim: _Claim) -> Pair:
     if claim.seats:
-        return f"Not entered in the gradebook: {_lines(claim.seats)} fits another hand-in too."
-    if claim.doubtful:
-        return f"Not entered in the gradebook: {claim.note}."
-    return "Not entered in the gradebook, which has no row for this student."
+        why = f"{_lines(claim.seats)} fits another hand-in too"
+    else:
+        why = claim.note or "it has no row for this student"
+    return Pair(label, None, f"Not entered in the gradebook: {why}.", bool(claim.doubtful))
 
 
 class _Index:

@@ -72,7 +72,8 @@ def _canvas_labels(files: list[str]) -> dict[str, Label]:
     found = {entry: label for entry in files if (label := _canvas(entry))}
     owners = {label.owner for label in found.values()}
     one_name_each = len({identifier for _, identifier in owners}) == len(owners)
-    return found if one_name_each else {}
+    uploads = [label.upload for label in found.values() if label.upload]
+    return found if one_name_each and len(set(uploads)) == len(uploads) else {}
 
 
 def _canvas(entry: str) -> Label | None:

@@ -1,0 +1,48 @@
+"""Downloads and gradebooks as Moodle and Canvas write them. Every student is made up."""
+
+import csv
+import io
+import zipfile
+
+RIGHT = "a, b = map(int, input().split())\nprint(a + b)\n"
+NO_NEGATIVES = "a, b = map(int, input().split())\nprint(abs(a) + abs(b))\n"
+
+MOODLE_HEADINGS = (
+    "Identifier,Full name,Email address,Status,Grade,Maximum Grade,Grade can be changed,"
+    "Last modified (submission),Last modified (grade),Feedback comments"
+)
+CANVAS = """\
+Student,ID,SIS User ID,SIS Login ID,Section,Quiz (70),Sum (71),Current Score
+,,,,,,Manual Posting,
+    Points Possible,,,,,5.00,20.00,(read only)
+"Peña, Zoë",11,s-901,zpena,A,4.00,,80.00
+"Wu, Bin",12,s-902,bwu,A,5.00,,100.00
+"Wu, Bin",13,s-903,bwu2,B,,EX,
+"""
+
+
+def zipped(files):
+    """The bytes of a zip of {name or ZipInfo: text or bytes}."""
+    data = io.BytesIO()
+    with zipfile.ZipFile(data, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return data.getvalue()
+
+
+def moodle(name, participant):
+    return f"{name}_{participant}_assignsubmission_file"
+
+
+def worksheet(students):
+    """From {participant: name}, out of 10."""
+    rows = (
+        f'Participant {number},"{name}",u{number}@example.org,Submitted for grading,,10.00,Yes,'
+        '"Monday, 2 March 2026, 9:00 AM",-,'
+        for number, name in students.items()
+    )
+    return "\n".join((MOODLE_HEADINGS, *rows, ""))
+
+
+def rows_of(data):
+    return list(csv.DictReader(io.StringIO(data.decode("utf-8-sig"), newline="")))
