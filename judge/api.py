@@ -137,6 +137,7 @@ class Report:
 
     runs: tuple[Results, ...]  # one for each results file, in the order given
     path: Path
+    feedback: tuple[tuple[Results, ...], ...] = ()  # for each run, what each student may see
 
 
 @dataclass(frozen=True)

@@ -24,8 +24,9 @@ _TRIM_EVERY_SECONDS = 600
 
 
 class Cache:
-    def __init__(self, root: Path) -> None:
+    def __init__(self, root: Path, bound_mib: float = DEFAULT_MIB) -> None:
         self.root = root
+        self._bound_mib = bound_mib
 
     @classmethod
     def default(cls) -> "Cache":
@@ -42,7 +43,10 @@ class Cache:
                 "Set XDG_CACHE_HOME to a folder that you can write to.",
                 root,
             ) from None
-        return cls(root.resolve())
+        bound = os.environ.get("JUDGE_CACHE_MIB") or str(DEFAULT_MIB)
+        if not bound.isdecimal():
+            raise UserError(f"JUDGE_CACHE_MIB is '{bound}'", "Set it to a whole number of MiB.")
+        return cls(root.resolve(), int(bound))
 
     def read(self, kind: str, key: str) -> bytes | None:
         path = self.file(kind, key)
@@ -102,7 +106,7 @@ class Cache:
                 remove(draft)
         return shelf / key / "files"
 
-    def trim(self, bound_mib: float = DEFAULT_MIB) -> None:
+    def trim(self) -> None:
         """Removes the entries unused for longest until the rest fit."""
         entries = []
         for path in self.root.glob("*/*"):
@@ -111,19 +115,19 @@ class Cache:
                 is_folder = stat.S_ISDIR(status.st_mode)
                 size = sum(_sizes(path).values()) if is_folder else status.st_size
                 entries.append((status.st_mtime, max(size, 4096), path))
-        excess = sum(size for _, size, _ in entries) - bound_mib * 2**20
+        excess = sum(size for _, size, _ in entries) - self._bound_mib * 2**20
         for used, size, path in sorted(entries):
             if excess <= 0 or used > time.time() - GRACE_SECONDS:
                 break
             remove(path)
             excess -= size
 
-    def trim_now_and_then(self, bound_mib: float) -> None:
+    def trim_now_and_then(self) -> None:
         stamp = self.root / "trimmed"
         with contextlib.suppress(OSError):
             if not stamp.exists() or stamp.stat().st_mtime < time.time() - _TRIM_EVERY_SECONDS:
                 stamp.touch()
-                self.trim(bound_mib)
+                self.trim()
 
     def _shelf(self, kind: str) -> Path:
         self.root.mkdir(parents=True, exist_ok=True, mode=0o700)

@@ -35,6 +35,7 @@ class Test(Struct, frozen=True, kw_only=True):
     answer: Path | Inline | None = None  # None: ask the reference
     sample: bool = False
     description: str = ""
+    interaction: Path | None = None  # a sample's dialogue, for the statement
     args: tuple[str, ...] = ()  # for the submission
     files: dict[str, Path] = {}  # copied into the submission's folder
     checker_args: tuple[str, ...] = ()  # follow the checker's or interactor's own
@@ -117,6 +118,7 @@ class Problem(Struct, frozen=True, kw_only=True):
     checker_limits: Limits = Limits(60, 2048, 8)
     input_file: str | None = None  # submissions read this name, not standard input
     output_file: str | None = None
+    checker_sees_files: bool = False  # an ICPC checker starts among the files a submission wrote
     languages: tuple[str, ...] | None = None  # None: all
     includes: dict[str, dict[str, Path]] = {}  # language code or "default" -> files
 

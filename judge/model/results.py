@@ -105,6 +105,7 @@ class TestInfo(Record, frozen=True, kw_only=True):
     description: str = ""
     input: Excerpt | None = None  # samples only
     answer: Excerpt | None = None
+    dialogue: Excerpt | None = None  # of an interactive sample, in place of those two
 
 
 class ProblemInfo(Record, frozen=True, kw_only=True):

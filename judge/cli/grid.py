@@ -1,0 +1,116 @@
+"""The table of results: a row a submission, and on a terminal a letter a test."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+from judge.cli import terminal
+from judge.cli.terminal import Part
+from judge.model.program import MIB
+from judge.model.results import ProblemInfo, SubmissionResult, TestInfo, TestResult
+from judge.model.verdict import Verdict
+from judge.text import counted
+
+_BLOCK = 10
+_LONGEST_NAME = 44
+
+
+def print_heading(problem: ProblemInfo) -> None:
+    facts = (
+        counted(len(problem.tests), "test"),
+        f"{problem.time_limit:g} s",
+        f"{problem.memory_mib:g} MiB",
+        *(["interactive"] if problem.interactive else []),
+    )
+    terminal.say((problem.title, "bold"), (f"  {', '.join(facts)}", "dim"))
+    for note in problem.notes:
+        terminal.say((note, "dim"))
+
+
+def print_rows(problem: ProblemInfo, results: Sequence[SubmissionResult]) -> None:
+    """Ranked rows come first, best at the top."""
+    rows = sorted(results, key=lambda result: result.rank or math.inf)
+    if terminal.is_live():
+        _print_grid(problem, rows)
+        return
+    width = min(max(len(row.name) for row in rows), _LONGEST_NAME)
+    for row in rows:
+        figures = [_score(problem, row), _seconds(row), _memory(row)]
+        if row.verdict != Verdict.AC and row.deciding_test:
+            figures.append(f"on {row.deciding_test}")
+        figures += [text for text, _ in _expectation(row, "as expected", "UNEXPECTED: ")]
+        line = "  ".join((f"{row.name:<{width}}", *filter(None, figures)))
+        terminal.say(terminal.badge(row.verdict, 5), line.rstrip())
+
+
+def strip(tests: Sequence[TestInfo], results: Mapping[str, TestResult], width: int) -> list[Part]:
+    """A letter a test, in blocks of ten. If they do not fit, a letter stands for several."""
+    each = math.ceil(len(tests) / max(width * _BLOCK // (_BLOCK + 1), _BLOCK)) or 1
+    parts: list[Part] = []
+    for index, start in enumerate(range(0, len(tests), each)):
+        if index and index % _BLOCK == 0:
+            parts.append(" ")
+        ran = [results[t.name].verdict for t in tests[start : start + each] if t.name in results]
+        if not ran:
+            parts.append(("-", "dim"))
+            continue
+        verdict = next((verdict for verdict in ran if verdict != Verdict.AC), Verdict.AC)
+        letter = verdict[0].lower() if tests[start].sample else verdict[0]
+        weight = "" if verdict == Verdict.AC else "bold "
+        parts.append((letter, weight + terminal.STYLES[verdict]))
+    return parts
+
+
+def _print_grid(problem: ProblemInfo, rows: Sequence[SubmissionResult]) -> None:
+    from rich.table import Table
+
+    console = terminal.console()
+    expecting = any(row.expected for row in rows)
+    longest = min(max(len(row.name) for row in rows), _LONGEST_NAME, console.width // 2 - 4)
+    roomy = console.width >= 100
+    room = console.width - longest - 21 - 10 * roomy - 8 * expecting - 10 * problem.scoring
+    table = Table(box=None, header_style="dim", pad_edge=False, padding=(0, 1, 0, 0))
+    table.add_column("#", justify="right", style="dim")
+    table.add_column("Submission", max_width=max(longest, 10), overflow="fold")
+    table.add_column("")
+    for title in ["Score"] * problem.scoring + ["Time"] + ["Memory"] * roomy:
+        table.add_column(title, justify="right", no_wrap=True)
+    for title in ["Tests"] + ["Expect"] * expecting:
+        table.add_column(f" {title}", no_wrap=True)
+    for row in rows:
+        cells: list[Sequence[Part]] = [
+            [str(row.rank or "") if len(rows) > 1 else ""],
+            [row.name],
+            [terminal.badge(row.verdict)],
+            *[[_score(problem, row)]] * problem.scoring,
+            [_seconds(row)],
+            *[[_memory(row)]] * roomy,
+            [" ", *strip(problem.tests, {test.name: test for test in row.tests}, room)],
+            *[[" ", *_expectation(row, "✓", "✗ ")]] * expecting,
+        ]
+        table.add_row(*(terminal.styled(*parts) for parts in cells))
+    console.print(table)
+    terminal.say(("Each letter starts a verdict; lower case is a sample; - was not run.", "dim"))
+
+
+def _expectation(row: SubmissionResult, met: str, unmet: str) -> list[tuple[str, str]]:
+    if row.mismatch:
+        return [
+            (unmet + ("" if terminal.is_live() else "expected ") + f"{row.expected}", "bold red")
+        ]
+    return [(met, "green")] if row.expected and row.verdict else []
+
+
+def _score(problem: ProblemInfo, row: SubmissionResult) -> str:
+    return "" if row.score is None else points(row.score, problem.max_score)
+
+
+def points(score: float, most: float | None) -> str:
+    return f"{round(score, 4):.10g}" + ("" if most is None else f"/{round(most, 4):.10g}")
+
+
+def _seconds(row: SubmissionResult) -> str:
+    return f"{max(test.cpu_seconds for test in row.tests):.3f} s" if row.tests else ""
+
+
+def _memory(row: SubmissionResult) -> str:
+    return f"{max(test.memory_bytes for test in row.tests) / MIB:4.0f} MiB" if row.tests else ""

@@ -1,0 +1,68 @@
+"""Says on the terminal why a submission failed."""
+
+import textwrap
+
+from judge.cli import terminal
+from judge.cli.grid import points
+from judge.model.results import Detail, Excerpt, SubmissionResult, TestResult
+from judge.model.verdict import Verdict
+
+_INDENT = "    "
+_FEW_LINES = 12
+
+
+def print_reason(result: SubmissionResult, whole: bool = False) -> None:
+    """With `whole`, the deciding test's output and standard error are shown in full."""
+    test = next((each for each in result.tests if each.name == result.deciding_test), None)
+    failed = test is not None and test.verdict != Verdict.AC
+    verdict = test.verdict if test and failed else result.verdict
+    place = f" on {test.name}" if test and (failed or whole) else ""
+    meaning = verdict.meaning if verdict else "not judged"
+    terminal.say()
+    terminal.say(terminal.badge(verdict), " ", (result.name, "bold"), f": {meaning}{place}")
+    if result.mismatch:
+        paragraph(f"Expected {result.expected}, but {result.mismatch}.", "red")
+    paragraph(result.message)
+    if test and test.jury_message != result.message and (failed or whole):
+        paragraph(test.jury_message)
+    if result.verdict == Verdict.CE:
+        excerpt("Compiler", Excerpt(text=result.compiler_output, size=0), 2 * _FEW_LINES)
+    if test and test.detail:
+        _print_detail(test, test.detail, whole)
+    _print_groups(result)
+
+
+def paragraph(text: str, style: str = "") -> None:
+    width = terminal.console().width if terminal.is_live() else None
+    for line in text.strip().splitlines():
+        for part in textwrap.wrap(line, width - len(_INDENT)) if width else [line]:
+            terminal.say((_INDENT + part, style))
+
+
+def excerpt(title: str, part: Excerpt | None, most: int | None = None, end: bool = False) -> None:
+    if part is None:
+        return
+    lines = part.text.splitlines()
+    shown = lines if most is None else (lines[-most:] if end else lines[:most])
+    cut = part.clipped or len(shown) < len(lines)
+    remark = " (empty)" if not lines else (f" (its {'end' if end else 'start'})" if cut else "")
+    terminal.say((f"{_INDENT}{title}{remark}", "dim"))
+    for line in shown:
+        terminal.say((f"{_INDENT}│ ", "dim"), line)
+
+
+def _print_detail(test: TestResult, detail: Detail, whole: bool) -> None:
+    most = None if whole else _FEW_LINES
+    if whole:
+        excerpt("Output", detail.output)
+    if whole or test.verdict != Verdict.AC:
+        excerpt("Dialogue", detail.dialogue, most, end=True)
+    if whole or test.verdict in (Verdict.RTE, Verdict.MLE):
+        excerpt("Standard error", detail.stderr, most, end=True)
+
+
+def _print_groups(result: SubmissionResult) -> None:
+    width = max((len(group.name) for group in result.groups), default=0)
+    for group in result.groups:
+        earned = points(group.score or 0, group.max_score) if group.verdict else "not run"
+        terminal.say(f"{_INDENT}{group.name:<{width}}  ", terminal.badge(group.verdict, 4), earned)

@@ -1,0 +1,64 @@
+"""Treats an input that the user brings as one more test of a problem."""
+
+import os
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+from msgspec.structs import replace
+
+from judge.engine import materials, prepare
+from judge.engine.engine import Engine
+from judge.engine.prepared import Prepared
+from judge.engine.timing import CAP_SECONDS
+from judge.errors import UserError
+from judge.model.problem import Problem, Test
+from judge.spec.text_file import unreadable
+
+
+def regular(engine: Engine, path: Path) -> Path:
+    """A regular file that holds what the path gives: it may be a pipe, or - for standard input."""
+    try:
+        with sys.stdin.buffer if str(path) == "-" else path.open("rb") as source:
+            if str(path) != "-" and path.is_file():
+                return path.resolve()
+            descriptor, name = tempfile.mkstemp(dir=engine.scratch)
+            with os.fdopen(descriptor, "wb") as copy:
+                shutil.copyfileobj(source, copy)
+    except OSError as error:
+        raise unreadable(path, error) from None
+    return Path(name)
+
+
+def as_test(problem: Problem, source: Path, name: str = "input") -> Test:
+    """The problem's own test of that input; else one with the settings of its last test,
+    whose group usually has the widest bounds."""
+    tests = problem.tests.values()
+    own = next((test for test in tests if test.input == source), None)
+    model = own or next(reversed(problem.tests.values()))
+    return replace(model, name=name, input=source, answer=own and own.answer, sample=False)
+
+
+def validated(engine: Engine, problem: Problem, source: Path, shown_as: str) -> Test:
+    """Refuses an input that the problem's plugins, which a reference solver relies on, refuse."""
+    (test,) = materials.with_inputs(engine, problem, [as_test(problem, source)])
+    plugins = tuple(tool for tool in problem.validators if tool.protocol == "plugin")
+    for refusal in engine.validate(replace(problem, validators=plugins), [test])[0]:
+        if not refusal.broken:
+            raise UserError(
+                f"this is not an input of {problem.name}: {refusal.message}",
+                "Compare it with the input format in the statement.",
+                shown_as,
+            )
+    return test
+
+
+def prepared(
+    engine: Engine, problem: Problem, source: Path, answer: Path | None, shown_as: str
+) -> Prepared:
+    """The problem with that one test, for checking outputs."""
+    test = validated(engine, problem, source, shown_as)
+    problem = prepare.with_tools(engine, problem)
+    tests = materials.with_files(engine, problem, [replace(test, answer=answer or test.answer)])
+    return prepare.assembled(problem, tests, problem.time_limit or CAP_SECONDS)

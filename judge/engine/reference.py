@@ -1,0 +1,105 @@
+"""What gives a problem's right answers: a solver plugin, or a program."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from judge.engine.jobs import Command, Execution, Fault
+from judge.engine.keys import key_of
+from judge.errors import UserError
+from judge.model.problem import Example, Problem, Test
+from judge.model.program import Limits, Program
+from judge.model.verdict import Verdict
+
+if TYPE_CHECKING:
+    from judge.engine.engine import Engine
+
+# A reference may be a plain brute force, so the problem's own limit does not bind it.
+_SECONDS = 60
+
+
+@dataclass(frozen=True)
+class Reference:
+    name: str
+    key: str
+    solve: Callable[[Sequence[Test]], list[bytes | Fault]]
+
+
+def find(engine: Engine, problem: Problem) -> Reference:
+    if problem.reference:
+        return of_solver(engine, problem, problem.reference)
+    obstacle = None
+    for example in filter(is_accepted, problem.examples):
+        try:
+            return of_program(engine, problem, example.name, example.program, problem.trusted)
+        except UserError as error:
+            obstacle = obstacle or error
+    raise obstacle or UserError(
+        "there is no reference to give right answers",
+        "Add a solution under submissions/accepted, or name a solver as judge.reference.",
+        problem.folder,
+    )
+
+
+def is_accepted(example: Example) -> bool:
+    expectation = example.expectation
+    if expectation is None or expectation.full_score is False:
+        return False
+    only = frozenset({Verdict.AC})
+    everywhere = (rule for rule in expectation.rules if rule.tests is None)
+    return expectation.overall == only or any(rule.permitted == only for rule in everywhere)
+
+
+def of_solver(engine: Engine, problem: Problem, name: str) -> Reference:
+    owner = engine.programs.solvers_owner(problem)
+    shelf = engine.registry.solvers(owner)
+    shelf.require(name, problem.folder / "problem.yaml" if name == problem.reference else None)
+
+    def solve(tests: Sequence[Test]) -> list[bytes | Fault]:
+        return engine.call(problem, "solve", name, [input_of(test) for test in tests])
+
+    return Reference(
+        name, key_of(engine.programs.code_key(shelf.origins[name]), owner, name), solve
+    )
+
+
+def of_program(
+    engine: Engine, problem: Problem, name: str, program: Program, trusted: bool
+) -> Reference:
+    engine.require_confinement(name, trusted)
+    program = engine.programs.for_problem(program, problem)
+    limits = Limits(max(_SECONDS, problem.time_limit or 0), problem.memory_mib, problem.output_mib)
+
+    def solve(tests: Sequence[Test]) -> list[bytes | Fault]:
+        commands = (
+            Command(
+                program=program,
+                limits=limits,
+                compile_limits=problem.compile_limits,
+                stdin=input_of(test),
+                args=test.args,
+                files=test.files,
+                input_file=problem.input_file,
+                output_file=problem.output_file,
+            )
+            for test in tests
+        )
+        return [_answer(name, reply) for reply in engine.map(commands)]
+
+    return Reference(name, key_of(engine.build_key(program), problem.output_file), solve)
+
+
+def input_of(test: Test) -> Path:
+    assert isinstance(test.input, Path)
+    return test.input
+
+
+def _answer(name: str, reply: Execution | Fault) -> bytes | Fault:
+    if isinstance(reply, Fault):
+        return reply
+    if reply.failure:
+        return Fault(f"the reference {name} failed. {reply.failure}")
+    return reply.stdout

@@ -1,0 +1,99 @@
+"""Derives a time limit from the example submissions, where the problem states none."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from typing import TYPE_CHECKING
+
+import msgspec
+from msgspec import Struct
+
+from judge.engine.jobs import Conditions
+from judge.engine.keys import key_of
+from judge.engine.prepared import Prepared, Submission
+from judge.engine.reference import is_accepted
+from judge.engine.submissions import examples
+from judge.errors import JudgeError, UserError
+from judge.model.results import SubmissionResult
+from judge.model.verdict import Verdict
+
+if TYPE_CHECKING:
+    from judge.engine.engine import Engine
+
+# The limit under which the examples are timed.
+CAP_SECONDS = 60
+
+
+class Derived(Struct, frozen=True):
+    limit: float
+    note: str
+
+
+def derive(engine: Engine, trial: Prepared) -> tuple[Derived, dict[str, SubmissionResult]]:
+    """The limit, and the results of the runs that were made to find it.
+
+    It is remembered, so that it does not waver from one command to the next.
+    """
+    timed = [
+        # One that is meant to fail may be slowest on a test after its first failure.
+        dataclasses.replace(submission, all_tests=not is_accepted(example))
+        for example, submission in zip(trial.problem.examples, examples(engine, trial), strict=True)
+        if _timed_tests(submission)
+    ]
+    timing = trial.problem.timing
+    key = key_of(timing, [(engine.submission_key(each), _timed_tests(each)) for each in timed])
+    try:
+        return msgspec.json.decode(engine.cache.read("limits", key) or b"", type=Derived), {}
+    except msgspec.DecodeError:
+        engine.notify(f"{trial.info.name} states no time limit; timing its example submissions")
+    results = {result.id: result for result in engine.judge(timed)}
+    times = [
+        (test.cpu_seconds * CAP_SECONDS / (result.time_limit or CAP_SECONDS), result.name)
+        for submission in timed
+        for result in [results[submission.id]]
+        for names in [set(_timed_tests(submission))]
+        for test in result.tests
+        if test.name in names and test.verdict != Verdict.TLE
+    ]
+    for result in results.values():
+        if result.verdict == Verdict.JE:
+            raise JudgeError(f"{trial.info.name}: while timing {result.name}: {result.message}")
+    if not times:
+        raise UserError(
+            "the problem states no time limit, and has no accepted submission that runs here "
+            "to derive one from",
+            "Give --time-limit SECONDS, or set limits.time_limit in problem.yaml.",
+            trial.problem.folder,
+        )
+    slowest, name = max(times)
+    steps = max(math.ceil(slowest * timing.ac_to_limit / timing.resolution), 1)
+    limit = round(steps * timing.resolution, 6)
+    derived = Derived(
+        limit,
+        f"The time limit of {limit:g} s is derived: {name} took {slowest:.2f} s, "
+        f"times {timing.ac_to_limit:g}, rounded up to a multiple of {timing.resolution:g} s.",
+    )
+    engine.cache.write("limits", key, msgspec.json.encode(derived))
+    return derived, results
+
+
+def still_standing(submission: Submission, conditions: Conditions) -> SubmissionResult | None:
+    """An example's result from the timing, if it passed every test inside the final limit."""
+    result = submission.problem.measured.get(submission.id)
+    examples = submission.problem.problem.examples
+    if result is None or not any(each.program == submission.program for each in examples):
+        return None
+    limit = conditions.limits.cpu_seconds
+    passed = (
+        test.verdict == Verdict.AC and max(test.cpu_seconds, test.wall_seconds) <= limit
+        for test in result.tests
+    )
+    return result if len(result.tests) == len(submission.problem.tests) and all(passed) else None
+
+
+def _timed_tests(submission: Submission) -> list[str]:
+    rules = submission.expectation.rules if submission.expectation else ()
+    bounds = [rule.tests for rule in rules if rule.time_bound == "lower"]
+    tests = submission.problem.tests if bounds else ()
+    return [name for name in tests if any(scope is None or name in scope for scope in bounds)]
