@@ -1,0 +1,164 @@
+"""A `box` runs programs through a spawner, as one user and with one set of kernel features."""
+
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+from msgspec.structs import replace
+
+from judge.sandbox import spawner as spawner_module
+from judge.sandbox.files import remove_tree
+from judge.sandbox.process import Measurement, Process
+from judge.sandbox.spawner import Spawner
+from judge.sandbox.support import features
+from support import ROOT, lacking, need
+
+MIB = 1 << 20
+NOBODY = 65534
+USERS = ("self", "nobody") if os.geteuid() == 0 else ("self",)
+KERNELS = {
+    "current": {},
+    "abi1": {"landlock_abi": 1},
+    "abi3": {"landlock_abi": 3},
+    "unsupervised": {"landlock_abi": 2, "supervise": False},
+}
+BECOME_NOBODY = (
+    f"import os, sys; os.setgroups([]); os.setgid({NOBODY}); os.setuid({NOBODY}); "
+    "os.execv(sys.argv[1], sys.argv[1:])"
+)
+
+
+@dataclass
+class Ran:
+    ended: Measurement
+    output: str
+    errors: str
+    folder: Path
+
+    def __getattr__(self, name):
+        return getattr(self.ended, name)
+
+
+class Box:
+    def __init__(self, spawner, folder, deeds, uid):
+        self.spawner, self.folder, self.deeds, self.uid = spawner, folder, str(deeds), uid
+
+    def give(self, path):
+        """Makes it the user's own, so that nothing but the sandbox protects it."""
+        if self.uid != os.geteuid():
+            os.chown(path, self.uid, self.uid)
+        return path
+
+    def new_folder(self):
+        return self.give(Path(tempfile.mkdtemp(dir=self.folder)))
+
+    def new_file(self, text=""):
+        path = self.new_folder() / "file"
+        path.write_text(text)
+        return self.give(path)
+
+    def process(self, *argv, stdin, stdout, stderr, **changes):
+        own = str(changes.pop("cwd", None) or self.new_folder())
+        usual = Process(
+            argv=tuple(map(str, argv)),
+            cwd=own,
+            env={"PATH": "/usr/bin:/bin"},
+            stdin=stdin,
+            stdout=stdout,
+            stderr=stderr,
+            cpu_seconds=10,
+            wall_seconds=20,
+            memory_bytes=256 * MIB,
+            file_bytes=2 * MIB,
+            disk_bytes=64 * MIB,
+            writable=(own,),
+        )
+        return replace(usual, **changes)
+
+    def run(self, *argv, given="", **changes):
+        with ExitStack() as stack:
+            files = [stack.enter_context(tempfile.TemporaryFile("w+")) for _ in range(3)]
+            os.pwrite(files[0].fileno(), given.encode(), 0)
+            stdin, stdout, stderr = (self.give(file.fileno()) for file in files)
+            process = self.process(*argv, stdin=stdin, stdout=stdout, stderr=stderr, **changes)
+            (ended,) = self.spawner.run([process])
+            for file in files:
+                file.seek(0)
+            return Ran(ended, files[1].read(), files[2].read(), Path(process.cwd))
+
+    def do(self, *deed, **changes):
+        return self.run(self.deeds, *deed, **changes)
+
+    def shell(self, script, readable=(), **changes):
+        readable = ("/bin", "/usr/bin", *map(str, readable))
+        return self.run("/bin/sh", "-c", script, readable=readable, **changes)
+
+
+@pytest.fixture(scope="session")
+def commons():
+    """A folder that every user can enter, unlike pytest's, with the program and the judge in it."""
+    if not features().proc:
+        lacking("these tests need Linux")
+    need("gcc")
+    folder = Path(tempfile.mkdtemp(prefix="judge-tests-")).resolve()
+    source = Path(__file__).with_name("deeds.c")
+    subprocess.run(["gcc", "-pthread", source, "-o", folder / "deeds"], check=True)
+    shutil.copytree(ROOT / "judge/sandbox", folder / "judge/sandbox")
+    for path in (folder, *folder.rglob("*")):
+        path.chmod(0o755)
+    yield folder
+    remove_tree(folder)
+
+
+def python_for_nobody():
+    for python in (sys.executable, "/usr/bin/python3"):
+        check = [python, "-IS", "-c", "import ctypes, sys; assert sys.version_info >= (3, 11)"]
+        tried = subprocess.run([sys.executable, "-c", BECOME_NOBODY, *check], capture_output=True)
+        if tried.returncode == 0:
+            return python
+    return lacking("no Python 3.11 that an ordinary user can run")
+
+
+@pytest.fixture(scope="session")
+def boxes(commons):
+    """Makes a box for a user, with the kernel's features cut down as given."""
+    if features().obstacle:
+        lacking(features().obstacle)
+    made = {}
+
+    def box(user="self", **fewer):
+        key = (user, *fewer.items())
+        if key not in made:
+            using = replace(features(), **fewer)
+            using = replace(using, landlock_abi=min(using.landlock_abi, features().landlock_abi))
+            uid = NOBODY if user == "nobody" else os.geteuid()
+            made[key] = Box(stack.enter_context(Spawner(using)), commons, commons / "deeds", uid)
+            with pytest.MonkeyPatch.context() as patch:
+                if user == "nobody":
+                    options = spawner_module.launcher()[1:-1]
+                    command = [python_for_nobody(), *options, str(commons)]
+                    become = [sys.executable, "-c", BECOME_NOBODY, *command]
+                    patch.setattr(spawner_module, "launcher", lambda: become)
+                assert made[key].run("/usr/bin/id", "-u").output == f"{uid}\n"
+        return made[key]
+
+    with ExitStack() as stack:
+        yield box
+
+
+@pytest.fixture(params=USERS)
+def box(request, boxes):
+    return boxes(request.param)
+
+
+@pytest.fixture(params=[(user, kernel) for user in USERS for kernel in KERNELS], ids="-".join)
+def any_box(request, boxes):
+    """For what must hold on every kernel that we accept."""
+    user, kernel = request.param
+    return boxes(user, **KERNELS[kernel])
