@@ -1,0 +1,1 @@
+"""Working starts for a new solver or a new problem."""
