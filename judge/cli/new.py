@@ -23,7 +23,7 @@ Folder = Annotated[
 ]
 
 
-@command.command()
+@command.command("solver")
 @expanded
 def solver(
     name: Folder,
@@ -49,7 +49,7 @@ def solver(
     _offer("Rank it among the others:", run_command(given, [*plugins, _as_path(file)]))
 
 
-@command.command()
+@command.command("problem")
 def problem(name: Folder) -> None:
     """Write a problem: a statement, tests, a validator, a checker and submissions."""
     from judge.scaffold.problem import write_problem
