@@ -1,0 +1,1 @@
+"""Sends the same jobs to a Dask cluster."""

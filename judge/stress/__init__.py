@@ -1,0 +1,1 @@
+"""Finds an input that a submission fails on, and shrinks it."""

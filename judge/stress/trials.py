@@ -1,0 +1,145 @@
+"""Judges one submission on inputs that are not among the problem's tests."""
+
+import dataclasses
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from msgspec.structs import replace
+
+from judge.engine import own_input, prepare
+from judge.engine.engine import Engine
+from judge.engine.jobs import Fault
+from judge.engine.prepared import Prepared, Submission
+from judge.engine.reference import Reference
+from judge.errors import JudgeError
+from judge.model.problem import Group, Test
+from judge.model.results import SubmissionResult
+from judge.model.verdict import Verdict
+
+FOUND = "stress/input"
+
+
+class Failure(NamedTuple):
+    position: int
+    verdict: Verdict
+
+
+class NotCompiled(Exception):
+    def __init__(self, result: SubmissionResult) -> None:
+        self.result = result
+
+
+class Trials:
+    def __init__(self, engine: Engine, submission: Submission, reference: Reference | None) -> None:
+        """`reference` is None where an interactor decides without answers."""
+        self._engine = engine
+        self._submission = dataclasses.replace(submission, expectation=None)
+        self._reference = reference
+        self._problem = submission.problem.problem
+        self.refusals: list[str] = []  # of generated inputs that would have been failures
+
+    @property
+    def validated(self) -> bool:
+        return bool(self._problem.validators)
+
+    def first_failure(self, texts: Sequence[bytes]) -> Failure | None:
+        """Among a generator's inputs. Only one that goes wrong is worth validating."""
+        with tempfile.TemporaryDirectory(dir=self._engine.scratch) as folder:
+            tests = self._tests(texts, Path(folder))
+            answered, faults = self._answered(tests)
+            for test, fault in faults:
+                if not self._refused(test):
+                    raise _judge_error(fault, test)
+            while found := self._first_rejected(answered):
+                test, result, answered = found
+                if self._refused(test):
+                    continue
+                if result.verdict == Verdict.JE:
+                    raise _judge_error(result.message, test)
+                assert result.verdict
+                return Failure(int(test.name), result.verdict)
+        return None
+
+    def first_with(self, verdict: Verdict, texts: Sequence[bytes]) -> int | None:
+        """Among edited inputs, most of which are not valid."""
+        with tempfile.TemporaryDirectory(dir=self._engine.scratch) as folder:
+            tests = self._tests(texts, Path(folder))
+            refusals = self._engine.validate(self._problem, tests, as_saved=True)
+            valid = [test for test, against in zip(tests, refusals, strict=True) if not against]
+            answered, _ = self._answered(valid)
+            while found := self._first_rejected(answered):
+                test, result, answered = found
+                if result.verdict == verdict:
+                    return int(test.name)
+        return None
+
+    def in_detail(self, text: bytes) -> tuple[Prepared, SubmissionResult]:
+        tests = self._tests([text], Path(tempfile.mkdtemp(dir=self._engine.scratch)))
+        answered, faults = self._answered(tests)
+        for test, fault in faults:
+            raise _judge_error(fault, test)
+        # It reveals nothing of the secret tests, so a public report may show it.
+        prepared = self._prepared([replace(answered[0], name=FOUND, sample=True)])
+        (result,) = self._engine.judge([dataclasses.replace(self._submission, problem=prepared)])
+        return prepared, result
+
+    def _tests(self, texts: Sequence[bytes], folder: Path) -> list[Test]:
+        model = replace(own_input.as_test(self._problem, folder), points=0, score_rule="ignored")
+        tests = []
+        for position, text in enumerate(texts):
+            path = folder / f"{position}.in"
+            path.write_bytes(text)
+            answer = folder / f"{position}.ans"
+            tests.append(replace(model, name=str(position), input=path, answer=answer))
+        return tests
+
+    def _answered(self, tests: list[Test]) -> tuple[list[Test], list[tuple[Test, str]]]:
+        answers = self._reference.solve(tests) if self._reference else [b""] * len(tests)
+        answered, faults = [], []
+        for test, answer in zip(tests, answers, strict=True):
+            if isinstance(answer, Fault):
+                faults.append((test, answer.message))
+            else:
+                assert isinstance(test.answer, Path)
+                test.answer.write_bytes(answer)
+                answered.append(test)
+        return answered, faults
+
+    def _first_rejected(
+        self, tests: list[Test]
+    ) -> tuple[Test, SubmissionResult, list[Test]] | None:
+        """The test, the result, and the tests after it."""
+        if not tests:
+            return None
+        trial = dataclasses.replace(self._submission, problem=self._prepared(tests), details=False)
+        (result,) = self._engine.judge([trial])
+        if result.verdict == Verdict.AC:
+            return None
+        if result.verdict == Verdict.CE:
+            raise NotCompiled(result)
+        if result.deciding_test is None:
+            raise JudgeError(result.message)
+        place = [test.name for test in tests].index(result.deciding_test)
+        return tests[place], result, tests[place + 1 :]
+
+    def _prepared(self, tests: list[Test]) -> Prepared:
+        by_name = {test.name: test for test in tests}
+        root = Group(name="", children=tuple(by_name))
+        problem = replace(self._problem, tests=by_name, root=root, scoring=False)
+        return prepare.assembled(problem, by_name, self._submission.problem.limits.cpu_seconds)
+
+    def _refused(self, test: Test) -> bool:
+        (refusals,) = self._engine.validate(self._problem, [test], as_saved=True)
+        for refusal in refusals:
+            if refusal.broken:
+                raise JudgeError(f"the validator {refusal.validator} failed: {refusal.message}")
+        self.refusals += [f"{each.validator}: {each.message}" for each in refusals[:1]]
+        return bool(refusals)
+
+
+def _judge_error(message: str, test: Test) -> JudgeError:
+    assert isinstance(test.input, Path)
+    with test.input.open(errors="replace") as file:
+        return JudgeError(f"{message}\nThe generated input began:\n{file.read(1000).rstrip()}")
