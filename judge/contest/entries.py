@@ -93,6 +93,7 @@ class _RowReader:
         self._contest = contest
         self._path = table.path
         self._columns = [table.column(name) for name in COLUMNS]
+        self._language = table.column("language")
         self._width = len(table.header.cells)
         self._labels = _labels(contest)
         self._root = os.path.realpath(contest.folder)
@@ -111,16 +112,20 @@ class _RowReader:
             self._team(row, team), self._label(row, problem), self._seconds(row, when)
         )
         try:
-            return Entry(attempt, row.line, file, self._program(file))
+            files = self._program(file).files
         except UserError as error:
             fault = self._fault(row, f"{clipped(file, 200)}: {error.problem}", error.remedy)
             return Entry(attempt, row.line, file, fault)
+        program = Program(files=files, language=row.cell(self._language) or None)
+        return Entry(attempt, row.line, file, program)
 
     def finished_entry(self, row: Row, others: Iterable[Entry]) -> Entry:
         """Raises UserError unless a row with no line end is complete as it stands."""
         entry = self.entry(row)
         if isinstance(entry.program, UserError):
             raise entry.program
+        if len(row.cells) < self._width and len(row.cells) <= (self._language or 0):
+            raise self._fault(row, "This row ends before its language.", "")
         inside = entry.file.rstrip("/") + "/"
         if any(other.file.startswith(inside) and other.file != inside for other in others):
             raise self._fault(row, f"{entry.file} holds other submissions.", "")

@@ -33,7 +33,8 @@ class Language:
     header_extensions: tuple[str, ...] = ()  # source text that is not handed to the compiler
     needs_utf8: bool = True  # False: bytes of other 8-bit encodings are left as they are
     comment_pattern: str = ""  # comments and strings, in which no entry point is looked for
-    entry_pattern: str = ""  # found in a file that can start a program; empty: any can
+    entry_pattern: str = ""  # found in a file that can start a program
+    any_file_starts: bool = False  # so can any that no other imports; implied with no pattern
     import_pattern: str = ""  # its groups name files that a source brings in by itself
     file_name: Callable[[str, str], str] | None = None  # (name, text) -> the name it must have
     entry_name: Callable[[str, str], str] | None = None  # (that name, text) -> {entry}

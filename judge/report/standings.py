@@ -172,7 +172,7 @@ def _solves(result: SubmissionResult, problem: ProblemInfo) -> bool:
 
 def _is_full(score: float, problem: ProblemInfo) -> bool:
     full = problem.max_score if problem.scoring else PASS_FAIL_POINTS
-    return bool(full) and round(score, _DECIMALS) >= round(full or 0, _DECIMALS)
+    return bool(full) and score >= (full or 0) * (1 - 10**-_DECIMALS)
 
 
 def _merged(

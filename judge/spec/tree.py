@@ -8,35 +8,14 @@ from typing import NamedTuple
 
 from judge.errors import UserError
 from judge.spec.litter import is_ignored
+from judge.spec.suffixes import HEADER_SUFFIXES, SOURCE_SUFFIXES
 from judge.spec.text_file import read_bytes, unreadable
 
 MAX_ENTRIES = 500_000
 MAX_DEPTH = 40
 
 # What the problems of one collection share by links. No key, token or document ends so.
-_SHARED_SUFFIXES = frozenset(
-    [
-        ".h",
-        ".hh",
-        ".hpp",
-        ".hxx",
-        ".c",
-        ".cc",
-        ".cpp",
-        ".cxx",
-        ".java",
-        ".kt",
-        ".py",
-        ".rs",
-        ".go",
-        ".hs",
-        ".ctd",
-        ".viva",
-        ".tex",
-        ".in",
-        ".ans",
-    ]
-)
+_SHARED_SUFFIXES = SOURCE_SUFFIXES | HEADER_SUFFIXES | {".ctd", ".viva", ".tex", ".in", ".ans"}
 _LFS_START = b"version https://git-lfs.github.com/spec/"
 _LFS_SIZES = range(120, 200)
 

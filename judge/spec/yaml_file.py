@@ -133,7 +133,7 @@ class _Converter:
 
     def _unknown(self, key: Node, name: str, kind: Any) -> None:
         text = f"the key '{clipped(name, 60)}' is unknown"
-        suggestion = did_you_mean(name[:60], _fields(kind))
+        suggestion = _home_of(name, kind) or did_you_mean(name[:60], _fields(kind))
         if kind.__struct_config__.forbid_unknown_fields:
             remedy = suggestion or f"The keys here are: {', '.join(_fields(kind))}."
             raise self._source.error_at(key, text, remedy)
@@ -206,6 +206,14 @@ def _choices(kind: Any) -> tuple[tuple[Any, msgspec.Meta | None], ...]:
 @functools.cache
 def _fields(kind: type[msgspec.Struct]) -> dict[str, msgspec.structs.FieldInfo]:
     return {field.encode_name: field for field in msgspec.structs.fields(kind)}
+
+
+def _home_of(name: str, kind: type[msgspec.Struct]) -> str:
+    """Says where a key belongs that was written one level too high."""
+    for parent, field in _fields(kind).items():
+        if any(_is_struct(inner) and name in _fields(inner) for inner, _ in _choices(field.type)):
+            return f"Indent it under '{parent}:'."
+    return ""
 
 
 def _described(kind: Any, bounds: msgspec.Meta | None) -> str:

@@ -1,6 +1,7 @@
 """C and C++, with GCC or Clang."""
 
 import os
+import platform
 import re
 import shutil
 import subprocess
@@ -22,27 +23,36 @@ def _locate(given: Given, language: str, standards: tuple[str, ...]) -> Found:
     command = (driver and shutil.which(driver[1])) or given["command"]
     version = re.search(r"(?:gcc|clang) version \S+", said)
     headers = said.partition("<...> search starts here:\n")[2].partition("End of search")[0]
-    programs = [ask(command, f"-print-prog-name={name}") for name in ("cc1", "as", "ld")]
-    programs = [shutil.which(program) or "" for program in programs]
+    programs = [ask(command, f"-print-prog-name={name}") for name in _PROGRAMS]
+    backend, assembler, linker, gold = (shutil.which(program) or "" for program in programs)
     archives = [ask(command, f"-print-file-name={name}") for name in _ARCHIVES[language]]
     libraries = os.path.dirname(ask(command, "-print-libgcc-file-name"))
-    tools = existing(*programs, os.path.dirname(programs[0]) if "/cc1" in programs[0] else "")
+    tools = existing(os.path.dirname(backend), assembler, linker, gold)
     tools += existing(libraries, *(line.strip() for line in headers.splitlines()))
     tools += existing(*filter(os.path.isabs, archives))
-    if "clang" in (version[0] if version else ""):
-        tools += existing(command)
+    searched = re.findall(r"^libraries: =(.*)", ask(command, "-print-search-dirs"), re.MULTILINE)
+    tools += [f"{folder}/." for folder in existing(*":".join(searched).split(":")) if gold]
     return {
         "command": command,
+        "old_headers": os.path.join(os.path.dirname(__file__), "old_headers"),
         "version": version[0].replace(" version", "") if version else "",
         "standard": standard,
-        # A static program starts in half the time.
-        "static": ["-static"] if all(map(os.path.isabs, archives)) else [],
+        "linking": _linking(archives, gold),
         "tools": tools,
         "libraries": shared_libraries(prefix_of(command)),
     }
 
 
-def _locate_c(given: Given) -> Found:
+def _linking(archives: list[str], gold: str) -> list[str]:
+    """A static C++ program starts in half the time, and gold links it at no extra cost."""
+    flags = ["-fuse-ld=gold"] if gold and platform.machine() == "x86_64" else []
+    # Static threads are sound only where libpthread has become an empty stub.
+    if all(map(os.path.isabs, archives)) and os.path.getsize(archives[0]) < 1024:
+        flags.append("-static")
+    return flags
+
+
+def locate_c(given: Given) -> Found:
     return _locate(given, "c", ("-std=gnu17", "-std=gnu11"))
 
 
@@ -50,18 +60,20 @@ def _locate_cpp(given: Given) -> Found:
     return _locate(given, "c++", ("-std=gnu++20", "-std=gnu++17", "-std=gnu++14"))
 
 
-_ARCHIVES = {"c": ("libc.a", "libm.a"), "c++": ("libc.a", "libm.a", "libstdc++.a")}
-_FLAGS = ("-O2", "{standard}", "-DONLINE_JUDGE", "-pipe", "{static}")
+_PROGRAMS = ("cc1", "as", "ld", "ld.gold")
+_C_ARCHIVES = ("libpthread.a", "libc.a", "libm.a")
+_ARCHIVES = {"c": _C_ARCHIVES, "c++": (*_C_ARCHIVES, "libstdc++.a")}
+_FLAGS = ("-O2", "{standard}", "-DONLINE_JUDGE", "-pipe", "{linking}")
 _COMPILE = ("{command}", "{flags}", "-I.", "-o", "{output}", "{sources}", "-lm", "-pthread")
-_MAIN = r"\bmain\s*\([^(){};]*\)[^(){};]*\{"
+_MAIN = r"\bmain\s*+\([^(){};]*+\)\s*+[^\s;,)]"
 _INCLUDE = r'^[ \t]*#[ \t]*include[ \t]*"([^"\n]+\.\w+)"'
 
 # What an older or laxer compiler might not have complained of.
 _CLASH = r"ambiguous|redeclared|redefinition|conflict|previous declaration|C\+\+(?:1[147]|2[03])"
-_LAX = r"-fpermissive|did you forget to|narrowing|must return .int|\b(?:gets|requires|concept)\b"
+_LAX = r"-fpermissive|did you forget to|narrowing|\b(?:gets|requires|concept|__int64)\b|(?:stream|manip)\.h"
 _OLD = r"make_pair|cannot bind rvalue|to .bool. in|\b(?:constexpr|nullptr|decltype)\b"
 _HEADERS = ("cstdio", "cstdlib", "cstring", "climits", "algorithm", "limits", "stdint.h")
-_LENIENT = ("-fpermissive", "-Wno-narrowing", *(f"-include{name}" for name in _HEADERS))
+_LENIENT = ("-fpermissive", "-Wno-narrowing", "-D__int64=long long", "-I{old_headers}", *(f"-include{name}" for name in _HEADERS))
 
 C = Language(
     name="c",
@@ -75,15 +87,14 @@ C = Language(
     import_pattern=_INCLUDE,
     commands=("gcc", "cc", "clang"),
     install="Install GCC: `apt install gcc`, or `xcode-select --install` on macOS.",
-    locate=_locate_c,
+    locate=locate_c,
     flags=_FLAGS,
     compile=_COMPILE,
     fallbacks=(
         (
-            r"multiple definition|\[-W(?:implicit|int-conv|incompat|return-mis)|reference to",
-            ("-std=gnu89", "-fcommon", "-w"),
+            r"multiple definition|undefined reference|error: .*\[-W",
+            ("-std=gnu99", "-fgnu89-inline", "-fcommon", "-fpermissive", "-w"),
         ),
-        (r"loop initial decl", ("-std=gnu99", "-fgnu89-inline", "-fcommon", "-fpermissive", "-w")),
     ),
     compile_reads=("{tools}",),
     run=("{output}",),
@@ -113,6 +124,7 @@ CPP = Language(
         (_CLASH, ("-std=gnu++14", *_LENIENT)),
         (rf"{_CLASH}|\bgets\b", ("-std=gnu++11", *_LENIENT)),
         (f"{_CLASH}|{_OLD}", ("-std=gnu++98", *_LENIENT)),
+        (r"main. must return", ("-std=gnu++98", *_LENIENT, "-includevoid_main.h")),
         (r"\.C:\d+", ("-std=gnu17", "-xc")),  # MAIN.C, from a system that had only capitals
     ),
     prelude="#include <bits/stdc++.h>",
@@ -121,7 +133,7 @@ CPP = Language(
         *("-xc++-header", "{prelude}", "-o", "{prelude}.gch"),
     ),
     prelude_flags=("-include", "{prelude}"),
-    compile_reads=("{tools}",),
+    compile_reads=("{tools}", "{old_headers}"),
     run=("{output}",),
     run_reads=("{libraries}",),
     out_of_memory_pattern=r"what\(\): +std::bad_alloc$|exception of type std::bad_alloc",

@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import subprocess
 from collections.abc import Mapping
 
@@ -43,3 +44,21 @@ def shared_libraries(prefix: str) -> list[str]:
 
 def prefix_of(command: str) -> str:
     return os.path.dirname(os.path.dirname(os.path.realpath(command)))
+
+
+def with_link_targets(*folders: str) -> list[str]:
+    """Distributions scatter a runtime over /etc and /usr/share, and link to the pieces."""
+    found = existing(*folders)
+    for folder in list(found):
+        for parent, subfolders, files in os.walk(folder):
+            paths = (os.path.join(parent, name) for name in subfolders + files)
+            targets = existing(*filter(os.path.islink, paths))
+            found += [path for path in targets if not path.startswith(folder + "/")]
+    return sorted(set(found))
+
+
+def installed(*commands: str) -> str:
+    for command in commands:
+        if path := shutil.which(command):
+            return path
+    raise FileNotFoundError(f"it needs {commands[0]}, which is not installed")

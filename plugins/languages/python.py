@@ -28,6 +28,8 @@ for name in sys.argv[1:]:
     try:
         compile(open(name, "rb").read().replace(b"\\r\\n", b"\\n"), name, "exec", 0, True)
     except (SyntaxError, ValueError, TypeError, MemoryError, RuntimeError) as error:
+        line, reason = getattr(error, "lineno", None) or 1, getattr(error, "msg", error)
+        sys.stderr.write("%s:%d: %s: %s\\n" % (name, line, type(error).__name__, reason))
         sys.excepthook(type(error), error.with_traceback(None) if str != bytes else error, None)
         sys.exit(1)
 """
@@ -58,6 +60,7 @@ def _locate(given: Given) -> Found:
         "command": python if is_complete else base,
         "started_as": os.path.realpath(given["command"]) if is_complete else base,
         "version": bare["version"],
+        "memory_allowance_mib": "64" if "PyPy" in bare["version"] else "0",
         "runtime": runtime + packages,
         "search": [] if is_complete else packages,
     }
@@ -93,6 +96,8 @@ PYTHON3 = Language(
     title="Python 3",
     aliases=("python", "py", "py3", "cpython", "python.3*", "python3*"),
     extensions=(".py", ".py3"),
+    any_file_starts=True,
+    entry_pattern=r"^if[ (]+__name__ *==",
     import_pattern=r"^[ \t]*(?:from[ \t]+\.*(\w*)(?:\.(\w+))*[ \t]+)?import[ \t]+(\w+)"
     r"(?:\.(\w+))*((?:[ \t]*,[ \t]*\w+)*)",
     file_name=_unshadowed,
@@ -125,7 +130,6 @@ PYPY3 = dataclasses.replace(
     shared_extensions=PYTHON3.extensions,
     commands=("pypy3",),
     install="Install PyPy: `apt install pypy3`.",
-    memory_allowance_mib=64,
 )
 
 PYTHON2 = dataclasses.replace(

@@ -7,6 +7,7 @@ from judge.api import Report, Reporter, hookimpl
 def judge_reporters() -> list[Reporter]:
     return [
         Reporter("clics", _clics),
+        Reporter("feedback", _feedback),
         Reporter("html", _html),
         Reporter("json", _json),
         Reporter("junit", _junit),
@@ -17,6 +18,12 @@ def _clics(report: Report) -> None:
     from .clics import write
 
     write(report)
+
+
+def _feedback(report: Report) -> None:
+    from .html.grades import write_feedback
+
+    write_feedback(report)
 
 
 def _html(report: Report) -> None:

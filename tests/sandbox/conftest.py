@@ -1,5 +1,6 @@
 """A `box` runs programs through a spawner, as one user and with one set of kernel features."""
 
+import json
 import os
 import shutil
 import subprocess
@@ -17,7 +18,7 @@ from judge.sandbox.files import remove_tree
 from judge.sandbox.process import Measurement, Process
 from judge.sandbox.spawner import Spawner
 from judge.sandbox.support import features
-from support import ROOT, lacking, need
+from support import ROOT, judge, lacking, need, write
 
 MIB = 1 << 20
 NOBODY = 65534
@@ -162,3 +163,69 @@ def any_box(request, boxes):
     """For what must hold on every kernel that we accept."""
     user, kernel = request.param
     return boxes(user, **KERNELS[kernel])
+
+
+class Course:
+    """The problem "add two integers", judged through the command."""
+
+    def __init__(self, folder):
+        self.folder = folder
+        self.problem = folder / "sum"
+        write(self.problem, {"problem.yaml": "name: Sum\nlimits: {time_limit: 1, output: 8}\n"})
+        self.add_tests(1)
+
+    def add_tests(self, count, answer="3\n"):
+        for number in range(1, count + 1):
+            files = {f"{number}.in": "1 2\n", f"{number}.ans": answer}
+            write(self.problem / "data/secret", files)
+
+    def command(self, sources, *options):
+        write(self.folder, sources)
+        memory = [] if "--memory-limit" in options else ["--memory-limit", "256"]
+        return ["run", "sum", *sources, *memory, *map(str, options), "--json", "results.json"]
+
+    def judge(self, sources, *options, env=None):
+        """Each submission's result, by name."""
+        (self.folder / "results.json").unlink(missing_ok=True)
+        done = judge(*self.command(sources, *options), cwd=self.folder, env=env)
+        assert done.returncode != 2, done.stderr
+        return self.results()
+
+    def results(self):
+        found = json.loads((self.folder / "results.json").read_text())
+        return {submission["name"]: submission for submission in found["submissions"]}
+
+    def verdicts(self, sources, *options, env=None):
+        results = self.judge(sources, *options, env=env)
+        return {name: result["verdict"] for name, result in results.items()}
+
+    @staticmethod
+    def c(body, before=""):
+        """A C program that does this and then answers."""
+        return PRELUDE + before + f'\nint main(void) {{ {body}; puts("3"); return 0; }}\n'
+
+
+PRELUDE = """
+#include <pthread.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+#include <unistd.h>
+void burn(double seconds) {
+    struct timespec used;
+    do {
+        for (volatile int i = 0; i < 20000; i++) {}
+        clock_gettime(CLOCK_THREAD_CPUTIME_ID, &used);
+    } while (used.tv_sec + used.tv_nsec / 1e9 < seconds);
+}
+"""
+
+
+@pytest.fixture
+def course(tmp_path):
+    need("gcc")
+    if features().obstacle:
+        lacking(features().obstacle)
+    return Course(tmp_path)

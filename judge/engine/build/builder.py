@@ -1,8 +1,6 @@
 """Builds each program once, and keeps the result in the cache."""
 
 import contextlib
-import re
-import shutil
 from collections import Counter
 from collections.abc import Callable, Iterable
 from pathlib import Path
@@ -12,12 +10,21 @@ from msgspec import Struct
 
 from judge.cache import Cache
 from judge.engine.build import prelude, scripts
-from judge.engine.build.built import BASE_ENV, Built, CompileError, memory_values
-from judge.engine.build.folder import Attempt, BuildFolder, build_folder
+from judge.engine.build.built import BASE_ENV, Built, CompileError
+from judge.engine.build.compiling import (
+    ARTEFACT,
+    Compilation,
+    keeps_own_cache,
+    names_a_line,
+    summary,
+)
+from judge.engine.build.folder import BuildFolder, build_folder
 from judge.engine.build.identify import has_scripts
-from judge.engine.build.layout import Layout, contents, lay_out
+from judge.engine.build.layout import lay_out
 from judge.engine.build.placeholders import expand, expand_env
+from judge.engine.build.sources import source_extensions
 from judge.engine.build.toolchain import MissingToolchain, Toolchain, Toolchains
+from judge.engine.build.trial import try_out
 from judge.engine.keys import build_key, key_of
 from judge.errors import JudgeError
 from judge.model.program import Limits, Program
@@ -26,7 +33,6 @@ from judge.text import clipped
 
 # For the judge's own sources, whatever the problem allows a submission.
 OWN_LIMITS = Limits(300, 4096, 1024)
-_ARTEFACT = "compiled.out"
 
 
 class _Record(Struct, frozen=True, kw_only=True):
@@ -63,26 +69,33 @@ class Builder:
         except OSError as error:
             raise JudgeError(f"the program could not be built: {error}") from None
 
+    def sample(self, name: str) -> Program:
+        """The language's own program that adds two integers."""
+        language = self._toolchains.languages[name]
+        key, file = key_of(language.sample), "sample" + source_extensions(language)[0]
+        path = self._cache.file("texts", key)
+        path = path or self._cache.write("texts", key, language.sample.encode())
+        return Program(files={file: path}, language=name, entry=file)
+
+    def starts(self, language: str, memory_mib: float) -> bool:
+        """Whether a correct program runs in this much memory.
+
+        It confirms `Built.cannot_start`, whose evidence a submission could have printed itself.
+        """
+        if not self._toolchains.languages[language].sample:
+            return False
+        built = self.build(self.sample(language), OWN_LIMITS)
+        trial = try_out(built, b"1 2\n", Limits(20, memory_mib), self._spawner, self._confined)
+        return trial.measurement.exit_code == 0
+
     def worth_precompiling(self, builds: Iterable[tuple[Program, Limits]]) -> list[str]:
         """The languages for which `precompile` would make these builds end sooner."""
-        waiting: Counter[str] = Counter()
-        seen = set()
-        for program, limits in builds:
-            if program.solver or has_scripts(program) or not program.language:
-                continue
-            if not self._toolchains.languages[program.language].prelude:
-                continue
-            with contextlib.suppress(MissingToolchain):
-                toolchain = self._toolchain(program)
-                key = self._entry_key(program, limits)
-                if key in seen or self._prelude(toolchain):
-                    continue
-                seen.add(key)
-                layout = lay_out(program, toolchain.language)
-                applies = prelude.applies(program, layout, toolchain.language)
-                waiting[program.language] += applies and not self._cache.existing_folder(
-                    "builds", key
-                )
+        distinct = {
+            self._entry_key(program, limits): program.language or ""
+            for program, limits in builds
+            if self._would_use_prelude(program, limits)
+        }
+        waiting = Counter(distinct.values())
         return [name for name, count in waiting.items() if count >= prelude.PAYS_FROM]
 
     def precompile(self, language: str) -> None:
@@ -108,13 +121,13 @@ class Builder:
     def _build_sources(self, program: Program, limits: Limits) -> Built:
         toolchain = self._toolchain(program)
         folder, record = self._stored(
-            program, limits, lambda place, target: self._make(place, program, toolchain, target)
+            program, limits, lambda place, target: self._compile(place, program, target)
         )
         language, home = toolchain.language, folder / "program"
         values = {
             **toolchain.values,
             "folder": str(home),
-            "output": str(home / _ARTEFACT),
+            "output": str(home / ARTEFACT),
             "entry": record.entry,
         }
         command = expand(language.run, values)
@@ -144,128 +157,69 @@ class Builder:
             raise CompileError(record.failure, record.output)
         return folder, record
 
-    def _make(
-        self, place: BuildFolder, program: Program, tools: Toolchain, target: Path
-    ) -> _Record:
-        layout = lay_out(program, tools.language)
-        for name, data in contents(program, layout, tools.language):
-            place.put(name, data)
-        if _keeps_own_cache(tools):
-            shutil.copytree(self._sample(tools), place.temporary / "cache")
-        ready = self._prelude(tools)
-        usable = ready if ready and prelude.applies(program, layout, tools.language) else None
-        attempt = _compile_leniently(place, tools, layout, usable)
-        output = layout.in_users_terms(attempt.output)
+    def _compile(self, place: BuildFolder, program: Program, target: Path) -> _Record:
+        toolchain = self._toolchain(program)
+        compilation = Compilation(place, toolchain, program)
+        layout = compilation.layout
+        if keeps_own_cache(toolchain.language):
+            compilation.start_from(self._proven(toolchain))
+        ready = self._prelude(toolchain)
+        if ready and not prelude.applies(program, layout, toolchain.language):
+            ready = None
+        attempt = compilation.run(ready and ready / prelude.FILE_NAME)
         if attempt.succeeded:
             place.keep(target / "program")
-            return _Record(output=output, entry=layout.entry, data=layout.data)
+            if "{output}" in toolchain.language.run and not (target / "program" / ARTEFACT).exists():
+                raise CompileError("the compiler made no program of it", attempt.output)
+            return _Record(output=attempt.output, entry=layout.entry, data=layout.data)
         # Only a complaint about a line of the source is sure to come again.
-        certain = _names_a_line(output, program)
-        self._sample(tools, afresh=not certain)
+        certain = names_a_line(attempt.output, program)
+        self._proven(toolchain, afresh=not certain)
         if not certain:
-            raise CompileError(_summary(output), output)
-        return _Record(output=output, failure=_summary(output))
+            raise CompileError(summary(attempt.output), attempt.output)
+        return _Record(output=attempt.output, failure=summary(attempt.output))
 
-    def _sample(self, toolchain: Toolchain, afresh: bool = False) -> Path:
-        """Raises JudgeError unless a sound program compiles. Returns the compiler's own cache."""
-
-        def fill(target: Path) -> None:
-            with build_folder(self._spawner, self._confined, OWN_LIMITS) as place:
-                _compile_sample(place, toolchain, target, known)
-
+    def _proven(self, toolchain: Toolchain, afresh: bool = False) -> Path:
+        """Raises JudgeError unless the sample compiles. Gives the cache that the compiler left."""
+        language = toolchain.language
         known = self._cache.existing_folder("samples", toolchain.fingerprint)
-        if afresh and known:
+
+        def prove(target: Path | None) -> None:
             with build_folder(self._spawner, self._confined, OWN_LIMITS) as place:
-                _compile_sample(place, toolchain, None, known)
-        return self._cache.folder("samples", toolchain.fingerprint, fill)
+                compilation = Compilation(place, toolchain, self.sample(language.name))
+                if known:
+                    compilation.start_from(known)
+                attempt = compilation.run()
+                if language.sample and not attempt.succeeded:
+                    raise JudgeError(
+                        f"the {language.title} compiler fails even on a correct program:\n"
+                        + clipped(attempt.output, 2000)
+                    )
+                if target:
+                    place.keep(target, compilation.cache)
+
+        if known and afresh:
+            prove(None)
+        return known or self._cache.folder("samples", toolchain.fingerprint, prove)
 
     def _prelude(self, toolchain: Toolchain) -> Path | None:
         return self._cache.existing_folder("preludes", toolchain.fingerprint)
+
+    def _would_use_prelude(self, program: Program, limits: Limits) -> bool:
+        if not program.language or has_scripts(program):
+            return False
+        language = self._toolchains.languages[program.language]
+        try:
+            if not language.prelude or self._prelude(self._toolchain(program)):
+                return False
+        except MissingToolchain:
+            return False
+        if self._cache.existing_folder("builds", self._entry_key(program, limits)):
+            return False
+        return prelude.applies(program, lay_out(program, language), language)
 
     def _toolchain(self, program: Program) -> Toolchain:
         return self._toolchains.find(program.language or "")
 
     def _entry_key(self, program: Program, limits: Limits) -> str:
         return key_of(self.key(program), limits)
-
-
-def _compile_sample(
-    place: BuildFolder, toolchain: Toolchain, target: Path | None, cache: Path | None
-) -> None:
-    language = toolchain.language
-    if not language.sample:
-        return
-    name = "sample" + (language.extensions + language.shared_extensions)[0]
-    (place.root / name).write_text(language.sample, encoding="utf-8")
-    program = Program(files={name: place.root / name}, language=language.name, entry=name)
-    layout = lay_out(program, language)
-    for name, data in contents(program, layout, language):
-        place.put(name, data)
-    own_cache = place.temporary / "cache"
-    shutil.copytree(cache, own_cache) if cache else own_cache.mkdir()
-    attempt = _compile(place, toolchain, layout)
-    if not attempt.succeeded:
-        raise JudgeError(
-            f"the {language.title} compiler fails even on a correct program; "
-            f"`judge doctor` may say more\n{clipped(attempt.output, 2000)}"
-        )
-    if target:
-        place.keep(target, own_cache)
-
-
-def _compile_leniently(
-    place: BuildFolder, toolchain: Toolchain, layout: Layout, ready: Path | None
-) -> Attempt:
-    """Tries the language's fallbacks after a failure. If none works, gives the first failure."""
-    language = toolchain.language
-    speedy = (
-        expand(language.prelude_flags, {"prelude": str(ready / prelude.FILE_NAME)}) if ready else ()
-    )
-    first = latest = _compile(place, toolchain, layout, speedy, (str(ready),) if ready else ())
-    for pattern, flags in language.fallbacks:
-        if not latest.succeeded and re.search(pattern, latest.output, re.MULTILINE):
-            latest = _compile(place, toolchain, layout, flags)
-            if latest.succeeded:
-                return Attempt(True, f"It compiled only with {' '.join(flags)}\n{first.output}")
-    return first
-
-
-def _compile(
-    place: BuildFolder,
-    toolchain: Toolchain,
-    layout: Layout,
-    flags: tuple[str, ...] = (),
-    readable: tuple[str, ...] = (),
-) -> Attempt:
-    language = toolchain.language
-    if not language.compile:
-        return Attempt(True, "")
-    values = {
-        **toolchain.values,
-        **layout.values(),
-        **memory_values(place.limits.memory_mib),
-        "flags": expand(("{flags}", *flags), toolchain.values),
-        "folder": str(place.path),
-        "output": _ARTEFACT,
-        "cache": str(place.temporary / "cache"),
-    }
-    env = expand_env(language.compile_env, values)
-    return place.run(expand(language.compile, values), env, toolchain.compile_reads + readable)
-
-
-def _keeps_own_cache(toolchain: Toolchain) -> bool:
-    language = toolchain.language
-    return any("{cache}" in word for word in (*language.compile, *language.compile_env.values()))
-
-
-def _names_a_line(output: str, program: Program) -> bool:
-    return any(
-        re.search(re.escape(name) + r'(?:[:(]|", line )\d', output) for name in program.files
-    )
-
-
-def _summary(output: str) -> str:
-    lines = [line.strip() for line in output.splitlines() if line.strip()]
-    telling = re.compile(r"(?i)(?:error|fatal)(?:\[\w+\])?:|undefined reference")
-    line = next(filter(telling.search, lines), lines[0] if lines else "the compiler failed")
-    return clipped(line, 200)

@@ -7,7 +7,7 @@ from msgspec import Struct
 
 from judge.engine.build.placeholders import expand
 
-BASE_ENV = {"PATH": "/usr/local/bin:/usr/bin:/bin", "LANG": "C.UTF-8"}
+BASE_ENV = {"PATH": "/usr/local/bin:/usr/bin:/bin", "LANG": "C.UTF-8", "HOME": "."}
 _MAX_STACK_MIB = 1024
 
 

@@ -82,16 +82,14 @@ def _detected(files: Mapping[str, Path], languages: Languages) -> Language:
         )
     votes = Counter(language for name in claimed for language in claims[name])
 
-    def strength(name: str) -> tuple[bool, bool, int]:
+    def strength(name: str) -> tuple[bool, bool, bool, int]:
         covered = sources.source_names({each: files[each] for each in claimed}, languages[name])
         has_main = any(_is_main(each) and name in claims[each] for each in claimed)
-        return len(covered) == len(claimed), has_main, votes[name]
+        covers_all = len(covered) == len(claimed)
+        return covers_all, covers_all and _is_marked(languages[name], files), has_main, votes[name]
 
     strengths = {name: strength(name) for name in votes}
     best = [name for name in votes if strengths[name] == max(strengths.values())]
-    if len(best) > 1:
-        # Of two that take each other's files, the one told by a first line is the surer.
-        best = [name for name in best if _is_marked(name, claims, files, languages)] or best
     if len(best) > 1:
         raise Unrecognised(
             f"{_listed(claimed)} could be {' or '.join(languages[name].title for name in best)}",
@@ -118,15 +116,13 @@ def _first_line_matches(name: str, path: Path, language: Language) -> bool:
     return bool(re.search(language.first_line_pattern, first_line))
 
 
-def _is_marked(
-    name: str, claims: Mapping[str, list[str]], files: Mapping[str, Path], languages: Languages
-) -> bool:
-    return any(_first_line_matches(each, files[each], languages[name]) for each in claims)
+def _is_marked(language: Language, files: Mapping[str, Path]) -> bool:
+    return any(_first_line_matches(name, path, language) for name, path in files.items())
 
 
 def _with_extension(files: Mapping[str, Path], language: Language) -> Mapping[str, Path]:
     """A lone file stays a source once included files join it."""
-    extensions = language.extensions + language.shared_extensions
+    extensions = sources.source_extensions(language)
     if len(files) != 1 or sources.has_extension(name := next(iter(files)), extensions):
         return files
     return {name + extensions[0]: files[name]}
@@ -155,7 +151,7 @@ def _entry(
     found = sources.entry_points(files, language)
     # A problem's driver starts the program, whatever the submission's own files are called.
     drivers = [name for name in included if name in names and _is_main(name)]
-    if language.entry_pattern:
+    if not sources.any_file_starts(language):
         drivers = [name for name in found if name in included]
     else:
         own = [name for name in found if name not in included]
@@ -163,7 +159,7 @@ def _entry(
     candidates = drivers or found or names
     if len(candidates) > 1:
         candidates = _shallowest([name for name in candidates if _is_main(name)]) or candidates
-    if len(candidates) > 1 and (found or not language.entry_pattern):
+    if len(candidates) > 1 and (found or sources.any_file_starts(language)):
         raise Unrecognised(
             f"more than one file could start the program: {_listed(candidates)}",
             "Call the right one main, or take the others out.",

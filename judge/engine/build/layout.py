@@ -49,8 +49,8 @@ def lay_out(program: Program, language: Language) -> Layout:
         main, entry, rivals = next(iter(texts)), program.entry or "", set()
     compiled = [main, *(name for name in texts if name not in {main} | imported | rivals)]
     # Another program in the folder gives way when both need the same name.
-    taken = {required[name] for name in compiled}
-    names = {name: new for name, new in required.items() if name in compiled or new not in taken}
+    owners = {required[name]: name for name in (*texts, *sorted(imported), *compiled)}
+    names = {name: new for name, new in required.items() if name in compiled or owners[new] == name}
     others = [name for name in program.files if name not in texts]
     return Layout(
         names=names | {name: name for name in others},

@@ -10,6 +10,7 @@ from judge.model.language import Language
 from judge.spec.text_file import decode, wide_encoding
 
 _DECLARES_ENCODING = re.compile(rb"(?:.*\n)?[ \t]*#.*?coding[:=][ \t]*(?!utf)\w", re.IGNORECASE)
+_DECLARED_WIDE = re.compile(r"\A((?:.*\n)?#.{0,80}coding[:=] *)utf-?(?:16|32)[\w-]*", re.IGNORECASE)
 _CONSTANT = re.compile(rb"\{\{([\w.]+)\}\}")
 
 
@@ -20,7 +21,7 @@ def source_bytes(path: Path, needs_utf8: bool = False) -> bytes:
     except OSError as error:
         raise JudgeError(f"{path} cannot be read: {error.strerror}") from None
     if wide_encoding(data):
-        data = decode(data).encode()
+        data = _DECLARED_WIDE.sub(r"\1utf-8", decode(data), count=1).encode()
     data = data.removeprefix(codecs.BOM_UTF8).rstrip(b"\x1a")
     if needs_utf8 and not _DECLARES_ENCODING.match(data[:400]):
         return decode(data).encode()
@@ -42,9 +43,13 @@ def has_extension(name: str, extensions: tuple[str, ...]) -> bool:
     return name.lower().endswith(tuple(extension.lower() for extension in extensions))
 
 
+def source_extensions(language: Language) -> tuple[str, ...]:
+    return language.extensions + language.shared_extensions
+
+
 def source_names(files: Mapping[str, Path], language: Language) -> list[str]:
     """A lone file is a source whatever it is called."""
-    extensions = language.extensions + language.shared_extensions
+    extensions = source_extensions(language)
     names = sorted(name for name in files if has_extension(name, extensions))
     return names or (list(files) if len(files) == 1 else [])
 
@@ -63,8 +68,8 @@ def imported(files: Mapping[str, Path], language: Language) -> set[str]:
     for name in sources + headers:
         text = source_text(files[name])
         for match in re.finditer(language.import_pattern, text, re.MULTILINE):
-            for word in re.findall(r"[^\s,/]+", " ".join(filter(None, match.groups()))):
-                importers.setdefault(word, set()).add(name)
+            for word in ",".join(filter(None, match.groups())).split(","):
+                importers.setdefault(PurePosixPath(word.strip()).name, set()).add(name)
     return {
         name
         for name in sources
@@ -77,16 +82,20 @@ def imported(files: Mapping[str, Path], language: Language) -> set[str]:
 def entry_points(files: Mapping[str, Path], language: Language) -> list[str]:
     """The sources that could start the program."""
     brought_in = imported(files, language)
-    return [
-        name
-        for name, text in source_texts(files, language).items()
-        if name not in brought_in and _can_start(text, language)
-    ]
+    texts = source_texts(files, language)
+    marked = {name for name, text in texts.items() if _is_marked(text, language)}
+    if any_file_starts(language):
+        return [name for name in texts if name in marked or name not in brought_in]
+    return [name for name in texts if name in marked and name not in brought_in]
+
+
+def any_file_starts(language: Language) -> bool:
+    return language.any_file_starts or not language.entry_pattern
 
 
 def required_name(name: str, text: str, language: Language) -> str:
     """What the file must be called for the compiler to take it."""
-    extensions = language.extensions + language.shared_extensions
+    extensions = source_extensions(language)
     if not name.endswith(extensions):
         if has_extension(name, extensions):
             stem, dot, extension = name.rpartition(".")
@@ -96,7 +105,7 @@ def required_name(name: str, text: str, language: Language) -> str:
     return language.file_name(name, text) if language.file_name else name
 
 
-def _can_start(text: str, language: Language) -> bool:
+def _is_marked(text: str, language: Language) -> bool:
     if language.comment_pattern:
         text = re.sub(language.comment_pattern, " ", text, flags=re.MULTILINE)
-    return bool(re.search(language.entry_pattern, text, re.MULTILINE))
+    return bool(language.entry_pattern and re.search(language.entry_pattern, text, re.MULTILINE))

@@ -75,6 +75,8 @@ class Toolchains:
         if override.flags is not None:
             # Whoever chooses the flags means them: no older standard is tried behind their back.
             language = dataclasses.replace(language, flags=override.flags, fallbacks=())
+        if isinstance(allowance := probe.values.get("memory_allowance_mib"), str):
+            language = dataclasses.replace(language, memory_allowance_mib=float(allowance))
         values = {**probe.values, "flags": list(expand(language.flags, probe.values))}
         run_reads = expand(language.run_reads, values)
         compile_reads = expand(language.compile_reads, values) + run_reads
@@ -134,9 +136,9 @@ def _command(language: Language, override: LanguageOverride) -> str:
 def _located(language: Language, given: dict[str, str]) -> Found:
     try:
         located = (language.locate or _ask_version)(given)
-    except ValueError as error:
-        raise UserError(f"{language.title}: {error}") from None
-    except (OSError, subprocess.SubprocessError) as error:
+    except Exception as error:  # a plugin's code, reading whatever a tool said
+        if isinstance(error, ValueError) and "environment" in given:
+            raise UserError(f"{language.title}: {error}") from None
         said = printable(getattr(error, "stderr", None) or str(error)).strip().partition("\n")[0]
         raise MissingToolchain(
             f"{language.title} needs {given['command']}, which does not work: {clipped(said, 200)}",
@@ -162,7 +164,7 @@ def _stamps(values: Found) -> dict[str, tuple[int, int]]:
     """The size and time of every path named, so that an upgrade or a removal is noticed."""
     stamps = {}
     for path in expand([f"{{{name}}}" for name in values], values):
-        if path.startswith("/") and not path.endswith("__pycache__"):
+        if path.startswith("/") and not path.endswith(("__pycache__", "/.")):
             with contextlib.suppress(OSError):
                 status = os.stat(path)
                 stamps[path] = (status.st_size, status.st_mtime_ns)

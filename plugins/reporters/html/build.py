@@ -2,7 +2,7 @@
 
 from judge.api import Report, Results
 
-from . import problem, scoreboard
+from . import grades, problem, scoreboard
 from .run import Link, Run, slugs
 from .site import Site
 
@@ -11,11 +11,13 @@ def write(report: Report) -> None:
     site = Site()
     runs = _runs(report.runs)
     latest: dict[str, Run] = {}
-    for run in runs:
+    for index, run in enumerate(runs):
         for name, info in run.problems.items():
             problem.add(site, run, info, earlier=latest.get(name))
             latest[name] = run
-        if not run.is_one_problem:
+        if run.results.grades:
+            grades.add(site, run, report.feedback[index] if report.feedback else ())
+        elif not run.is_one_problem:
             _add_front_page(site, run)
     if len(runs) != 1:
         _add_overview(site, "index.html", "Results", runs, ())

@@ -30,11 +30,13 @@ _CLASSES = {
 }
 
 
-@lru_cache(maxsize=64)
 def highlighted(text: str, name: str) -> Markup:
     """A <span> for each line, which the style sheet numbers."""
-    text = text.removesuffix("\n")
-    lexer = _lexer(PurePosixPath(name).suffix.lower())
+    return _lines(text.removesuffix("\n"), _lexer(PurePosixPath(name).suffix.lower()))
+
+
+@lru_cache(maxsize=64)
+def _lines(text: str, lexer: Lexer | None) -> Markup:
     lines = text.split("\n")
     if lexer and len(text) <= MAX_LENGTH and max(map(len, lines)) <= MAX_LINE:
         lines = _coloured(text, lexer).split("\n")[: len(lines)]

@@ -12,6 +12,7 @@ from .run import Link, Run
 from .site import Site, digest
 
 GRID_ROWS = 200  # a longer grid moves to pages of its own
+GROUP_COLUMNS = 25
 
 _VERDICT_ORDER = {verdict: place for place, verdict in enumerate((*Verdict, None))}
 
@@ -55,6 +56,7 @@ def add(site: Site, run: Run, problem: ProblemInfo, earlier: Run | None) -> None
             "submissions": order,
             "tally": tally(order),
             "grids": grids,
+            "groups": {} if grids else _scored_groups(order),
             "statement": statement.as_html(problem),
             "pdf": pdf,
             "dated": dated,
@@ -79,6 +81,14 @@ def _in_order(submissions: list[SubmissionResult]) -> list[SubmissionResult]:
         return each.rank, submission.usage(each).seconds or 0
 
     return sorted(submissions, key=place)
+
+
+def _scored_groups(submissions: list[SubmissionResult]) -> dict[str, float | None]:
+    """The innermost groups that are worth points, with the most that each can earn."""
+    most = {group.name: group.max_score for each in submissions for group in each.groups}
+    parents = {name.rpartition("/")[0] for name in most} | {"", "sample"}
+    groups = {name: top for name, top in most.items() if name not in parents and top != 0}
+    return groups if 1 < len(groups) <= GROUP_COLUMNS else {}
 
 
 def _add_grids(

@@ -11,7 +11,7 @@ from pylatexenc.macrospec import EnvironmentSpec, MacroSpec
 
 from . import latex_words as words
 from .latex_macros import expanded
-from .maths import formula
+from .maths import formula, with_punctuation_held
 from .references import link, picture
 
 Node = Any  # pylatexenc has no types
@@ -28,7 +28,7 @@ _VERBATIM = re.compile(
 
 
 def from_latex(text: str, images: Mapping[str, str], language: str) -> str:
-    return _Converter(images, language).document(expanded(text))
+    return with_punctuation_held(_Converter(images, language).document(expanded(text)))
 
 
 class _Converter:
@@ -185,7 +185,7 @@ class _Converter:
         if name in words.SECTIONS:
             return _block("h3", words.SECTIONS[name][self.russian]) + self.flow(nodes) + _BREAK
         if name in ("figure", "table", "wrapfigure"):
-            return _block("figure", _paragraphs(self.flow(nodes)))
+            return _block("figure", _paragraphs(self.flow(nodes)), "numbered" * (name == "figure"))
         if name == "center":
             return _block("div", _paragraphs(self.flow(nodes)), "centred")
         if name in ("quote", "quotation", "verse"):

@@ -12,7 +12,7 @@ from mdit_py_plugins.dollarmath import dollarmath_plugin
 from mdit_py_plugins.footnote import footnote_plugin
 
 from ..filters import web_address
-from .maths import formula
+from .maths import formula, with_punctuation_held
 from .references import picture
 
 _UNSEEN = re.compile(
@@ -33,7 +33,7 @@ def from_markdown(text: str, images: Mapping[str, str], title: str) -> str:
     if tokens and tokens[0].type == "heading_open" and tokens[1].content == title:
         del tokens[:3]
     _demote_headings(tokens)
-    return str(parser.renderer.render(tokens, parser.options, environment))
+    return with_punctuation_held(parser.renderer.render(tokens, parser.options, environment))
 
 
 def _demote_headings(tokens: Sequence[Token]) -> None:

@@ -19,6 +19,7 @@ _ATTRIBUTES = re.compile(
     r"|linethickness|[lr]space|mathvariant|m(ax|in)size|movablelimits|scriptlevel|stretchy|width"
 )
 _DEFINES = re.compile(r"\\(def|(re)?new(command|environment))(?![a-zA-Z])")
+_INLINE = re.compile(r'[(“«]?<math display="inline">.*?</math>[.,;:!?)”»]*', re.DOTALL)
 _ALPHABETS = {"bold": "BOLD", "script": "SCRIPT", "double-struck": "DOUBLE-STRUCK"}
 
 
@@ -37,6 +38,11 @@ def formula(tex: str, block: bool = False) -> str:
         return as_written
 
 
+def with_punctuation_held(html: str) -> str:
+    """Browsers would otherwise break a line between a formula and its full stop."""
+    return _INLINE.sub(r'<span class="unbroken">\g<0></span>', html)
+
+
 def _written(element: Element) -> str:
     tag = element.tag if _TAGS.fullmatch(element.tag) else "mrow"
     text = unescape(element.text or "")
@@ -50,7 +56,16 @@ def _written(element: Element) -> str:
         for name, value in element.items()
         if _ATTRIBUTES.fullmatch(name)
     )
-    return f"<{tag}{attributes}>{escape(text)}{''.join(map(_written, element))}</{tag}>"
+    spaced = tag in ("math", "mrow", "mtd")  # the others take a fixed number of children
+    inner = "".join(_written(child) + _space_after(child) * spaced for child in element)
+    return f"<{tag}{attributes}>{escape(text)}{inner}</{tag}>"
+
+
+def _space_after(element: Element) -> str:
+    """Sets the 'log' of 'log n' apart, as TeX does."""
+    name = element[0] if element.tag in ("msub", "msup") and len(element) else element
+    is_function = name.tag == "mi" and re.fullmatch(r"[a-z]{2,}", name.text or "")
+    return '<mspace width="0.167em"></mspace>' if is_function else ""
 
 
 def _letter(character: str, alphabet: str) -> str:

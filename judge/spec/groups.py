@@ -1,0 +1,85 @@
+"""Chooses the scoring rules that a problem's files ask for, and builds its tree of groups."""
+
+from typing import Literal, NamedTuple
+
+from msgspec.structs import replace
+
+from judge.model.problem import Group, Test
+from judge.spec.folders import Folder
+from judge.spec.icpc.legacy_scoring import legacy_group
+from judge.spec.icpc.scoring import Scorer
+from judge.spec.icpc.tools import read_grader
+from judge.spec.package import Package
+from judge.spec.problem_yaml import Config
+
+Rules = Literal["pass-fail", "points", "legacy", "2025-09"]
+
+_LEGACY_KEYS = ("grading", "grader_flags", "accept_score", "reject_score", "range", "on_reject")
+_NEW_KEYS = ("scoring", "max_score", "score_aggregation", "require_pass")
+
+
+class Grouping(NamedTuple):
+    rules: Rules
+    root: Group
+    tests: dict[str, Test]
+
+
+def group_tests(
+    package: Package, config: Config, data: Folder, points: dict[str, float], scoring: bool
+) -> Grouping:
+    rules = _rules(package, config, data, points, scoring)
+    tests: dict[str, Test] = {}
+    if rules == "legacy":
+        return Grouping(rules, legacy_group(data, read_grader(package, config), tests), tests)
+    if rules == "2025-09":
+        scorer = Scorer(every_folder_is_a_group=config.version == "2023-07-draft")
+        return Grouping(rules, scorer.root(data), scorer.tests)
+    root = _simple_group(data, points if rules == "points" else None, tests)
+    return Grouping(rules, root, tests)
+
+
+def _rules(
+    package: Package, config: Config, data: Folder, points: dict[str, float], scoring: bool
+) -> Rules:
+    """The draft changed its rules while it kept its name, so the keys in use decide."""
+    legacy, new = _first_use(data, _LEGACY_KEYS), _first_use(data, _NEW_KEYS)
+    if points and scoring and (use := new or legacy):
+        remedy = "Remove 'points' from the tests under 'judge:', or remove this key."
+        raise use[0].error("the groups and the listed tests both set scores", remedy, use[1])
+    if points or (scoring and not data.subfolder("secret")):
+        return "points"
+    if not scoring:
+        use = new or _first_use(data, ("accept_score", "reject_score", "range"))
+        if use and use[0].file:
+            text = f"'{use[1]}' is ignored, as this is a pass-fail problem."
+            remedy = "For scores, write 'type: scoring' in problem.yaml."
+            package.findings.append(use[0].file.warning(text, remedy, use[1]))
+        return "pass-fail"
+    if legacy and new:
+        remedy = f"Use it or '{new[1]}', throughout the package."
+        raise legacy[0].error(f"'{legacy[1]}' belongs to the legacy scoring", remedy, legacy[1])
+    return "legacy" if legacy or (config.version == "legacy" and not new) else "2025-09"
+
+
+def _first_use(data: Folder, keys: tuple[str, ...]) -> tuple[Folder, str] | None:
+    uses = ((f, key) for f in data.folders() for key in keys if getattr(f.own, key) is not None)
+    return next(uses, None)
+
+
+def _simple_group(folder: Folder, points: dict[str, float] | None, tests: dict[str, Test]) -> Group:
+    """Ends at the first failure or, given points, adds them up."""
+    children: list[Group | str] = []
+    total = 0.0
+    for child in folder.children:
+        if isinstance(child, Test):
+            if points is not None:
+                worth = points.get(child.name, 0 if child.sample else 1)
+                child = replace(child, points=worth, score_rule="bounded" if worth else "ignored")
+            tests[child.name] = child
+            children.append(child.name)
+            total += child.points
+        elif (inner := _simple_group(child, points, tests)).children:
+            children.append(inner)
+            total += inner.max_score or 0
+    group = Group(name=folder.name, children=tuple(children))
+    return group if points is None else replace(group, stop_on_reject=False, max_score=total)

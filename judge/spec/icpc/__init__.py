@@ -1,0 +1,1 @@
+"""ICPC problem packages of every version, with what DOMjudge adds."""

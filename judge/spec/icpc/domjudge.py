@@ -1,0 +1,76 @@
+"""DOMjudge's additions: domjudge-problem.ini, .timelimit and the tag @EXPECTED_RESULTS@."""
+
+import re
+from pathlib import Path
+
+from msgspec.structs import replace
+
+from judge.model.program import Program
+from judge.model.verdict import Verdict
+from judge.spec.package import Package, lacking
+from judge.spec.presets import Presets, read_ini, seconds
+from judge.spec.problem_yaml import Config
+
+_TAG = re.compile(rb"@EXPECTED_RESULTS@:[ \t]*([\w, \t-]*)", re.IGNORECASE)
+_TAG_WITHIN_BYTES = 1 << 18
+
+CRASHES = frozenset({Verdict.RTE, Verdict.MLE, Verdict.OLE})
+_RESULTS = {
+    ("ac", "accepted", "correct"): frozenset({Verdict.AC}),
+    ("wa", "wronganswer", "nooutput", "presentationerror"): frozenset({Verdict.WA}),
+    ("tle", "timelimit", "timelimitexceeded"): frozenset({Verdict.TLE}),
+    ("rte", "runerror", "runtimeerror"): CRASHES,
+    ("mle", "memorylimit", "memorylimitexceeded"): frozenset({Verdict.MLE}),
+    ("ole", "outputlimit", "outputlimitexceeded"): frozenset({Verdict.OLE}),
+    ("ce", "compilererror", "compileerror"): frozenset({Verdict.CE}),
+}
+
+
+def with_domjudge(package: Package, config: Config, presets: Presets, has_checker: bool) -> Presets:
+    limits = []
+    if path := package.first(".timelimit"):
+        limits.append((seconds(package.text(path), path, 1), path))
+    if path := package.first("domjudge-problem.ini"):
+        settings = read_ini(package, path)
+        if "timelimit" in settings:
+            limits.append((seconds(settings["timelimit"][0], path, settings["timelimit"][1]), path))
+        if "name" in settings:
+            presets = replace(presets, title=settings["name"][0])
+        if not has_checker:
+            _refuse_server_programs(settings, path)
+    if not limits:
+        return presets
+    used = config.keys.limits.time_limit or limits[0][0]
+    for limit, path in limits:
+        if limit != used:
+            text = f"the time limit here is {limit:g} s, but the one that counts is {used:g} s."
+            package.warn(text, "Keep one time limit.", path)
+    return replace(presets, time_limit=used)
+
+
+def verdicts_named(name: str) -> frozenset[Verdict] | None:
+    """What a result's name means, however it is spelt: RUN-ERROR, run_time_error."""
+    squashed = re.sub(r"[\s_-]", "", name.lower())
+    return next((verdicts for names, verdicts in _RESULTS.items() if squashed in names), None)
+
+
+def tagged_verdicts(package: Package, program: Program, path: Path) -> frozenset[Verdict] | None:
+    for source in program.files.values():
+        with source.open("rb") as file:
+            match = _TAG.search(file.read(_TAG_WITHIN_BYTES))
+        if match:
+            names = [name.strip(" \t-") for name in match[1].decode().split(",") if name.strip()]
+            meanings = [verdicts_named(name) for name in names]
+            if names and all(meanings):
+                return frozenset(verdict for meaning in meanings for verdict in meaning or ())
+            remedy = "Use CORRECT, WRONG-ANSWER, TIMELIMIT, RUN-ERROR or COMPILER-ERROR."
+            package.warn("this @EXPECTED_RESULTS@ tag is not understood.", remedy, path)
+    return None
+
+
+def _refuse_server_programs(settings: dict[str, tuple[str, int]], path: Path) -> None:
+    for key, stock in (("special_compare", "compare"), ("special_run", "run")):
+        name, line = settings.get(key, ("", 0))
+        if name not in ("", stock):
+            remedy = "Export the problem from DOMjudge with its output validator."
+            raise lacking(f"the DOMjudge server's program '{name}'", path, remedy, line)

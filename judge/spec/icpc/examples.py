@@ -1,0 +1,156 @@
+"""Reads submissions/: the example submissions, and what is expected of each."""
+
+from pathlib import Path
+
+from msgspec.structs import asdict, replace
+
+from judge.errors import did_you_mean
+from judge.model.expectation import Expectation, Rule
+from judge.model.finding import Finding
+from judge.model.problem import Example
+from judge.model.program import Program
+from judge.model.verdict import Verdict
+from judge.spec.groups import Grouping
+from judge.spec.icpc.domjudge import CRASHES, tagged_verdicts, verdicts_named
+from judge.spec.icpc.submissions_yaml import Entry, RuleKeys, read_entries, rules_of
+from judge.spec.package import Package
+from judge.spec.problem_yaml import Config
+from judge.spec.programs import program_files
+from judge.spec.suffixes import NOT_SOURCE_SUFFIXES, SOURCE_SUFFIXES
+
+_FOLDERS = {
+    "accepted": RuleKeys(permitted="AC"),
+    "rejected": RuleKeys(required=("WA", "TLE", "RTE")),
+    "wrong_answer": RuleKeys(permitted=("AC", "WA"), required="WA"),
+    "time_limit_exceeded": RuleKeys(permitted=("AC", "TLE"), required="TLE"),
+    "run_time_error": RuleKeys(permitted=("AC", "RTE"), required="RTE"),
+    "brute_force": RuleKeys(permitted=("AC", "TLE", "RTE"), required=("TLE", "RTE")),
+}
+_LEGACY_FOLDERS = _FOLDERS | {
+    "wrong_answer": RuleKeys(permitted=("AC", "WA"), required="WA", use_for_time_limit=False),
+    "time_limit_exceeded": RuleKeys(permitted=("AC", "WA", "TLE"), required="TLE"),
+    "run_time_error": RuleKeys(required="RTE"),
+}
+# In these the folder overrules an @EXPECTED_RESULTS@ tag.
+_CLASSIC = ("accepted", "wrong_answer", "time_limit_exceeded", "run_time_error")
+_PARTIAL = "partially_accepted"
+
+
+def read_examples(package: Package, config: Config, grouping: Grouping) -> tuple[Example, ...]:
+    reader = _Reader(package, config, grouping)
+    examples = []
+    files, folders = package.tree.listing(package.root / "submissions")
+    paths = [path for path in files.values() if path.suffix in SOURCE_SUFFIXES]
+    for name in sorted(folders, key=lambda name: name != "accepted"):
+        with package.dispensable(f"submissions/{name}"):
+            inner = package.tree.listing(folders[name])
+            paths += sorted([*inner.files.values(), *inner.folders.values()])
+    for path in paths:
+        with package.dispensable("this submission"):
+            if example := reader.example(path):
+                examples.append(example)
+    reader.report_unused(examples)
+    return tuple(examples)
+
+
+def label_of(verdicts: frozenset[Verdict]) -> str:
+    if verdicts >= CRASHES:
+        verdicts -= {Verdict.MLE, Verdict.OLE}
+    return " or ".join(verdict for verdict in Verdict if verdict in verdicts)
+
+
+class _Reader:
+    def __init__(self, package: Package, config: Config, grouping: Grouping) -> None:
+        self._package = package
+        self._config = config
+        self._rules = grouping.rules
+        self._folders = _LEGACY_FOLDERS if config.version == "legacy" else _FOLDERS
+        self._entries = read_entries(package, grouping)
+        self._root = package.root / "submissions"
+
+    def example(self, path: Path) -> Example | None:
+        name = path.relative_to(self._root).as_posix()
+        entries = [entry for entry in self._entries if entry.glob.covers(name)]
+        language = next((e.keys.language for e in reversed(entries) if e.keys.language), None)
+        is_leftover = path.suffix in NOT_SOURCE_SUFFIXES or not (path.suffix or path.is_dir())
+        if is_leftover and not language:
+            return None
+        program = Program(
+            files=program_files(self._package.tree, path),
+            language=language,
+            entry=next((e.keys.entrypoint for e in reversed(entries) if e.keys.entrypoint), None),
+            constants=self._config.constants,
+        )
+        if not program.files:
+            return None
+        folder = name.rpartition("/")[0]
+        tagged = None if folder in _CLASSIC else tagged_verdicts(self._package, program, path)
+        return Example(
+            name=name,
+            path=self._package.absolute(path),
+            program=program,
+            expectation=self._expectation(folder, entries, tagged),
+            author=next((entry.author for entry in reversed(entries) if entry.author), ""),
+        )
+
+    def report_unused(self, examples: list[Example]) -> None:
+        for entry in self._entries:
+            matched = any(entry.glob.covers(example.name) for example in examples)
+            if not matched and entry.pattern not in _FOLDERS:
+                text = f"no submission matches '{entry.pattern}'."
+                remedy = "A glob starts below submissions/, as in 'accepted/*.py'."
+                path = str(self._root / "submissions.yaml")
+                self._package.findings.append(Finding("warning", text, remedy, path, entry.line))
+        unknown = {e.name.rpartition("/")[0] for e in examples if e.expectation is None}
+        for folder in sorted(unknown):
+            remedy = did_you_mean(folder, _FOLDERS) or "Say what to expect in submissions.yaml."
+            text = "no verdict is expected of the submissions here."
+            self._package.note(text, remedy, self._root / folder)
+
+    def _expectation(
+        self, folder: str, entries: list[Entry], tagged: frozenset[Verdict] | None
+    ) -> Expectation | None:
+        base = Expectation(label="", overall=tagged) if tagged else self._by_folder(folder, entries)
+        rules = list(base.rules)
+        for entry in entries:
+            if tagged or entry.pattern.strip("/") != folder or folder not in self._folders:
+                rules += rules_of(entry.keys)
+            rules += entry.scoped
+        expectation = replace(base, rules=tuple(rules))
+        if expectation == Expectation(label=""):
+            return None
+        return replace(expectation, label=base.label or _label(expectation))
+
+    def _by_folder(self, folder: str, entries: list[Entry]) -> Expectation:
+        override = next((e.keys for e in entries if e.pattern.strip("/") == folder), None)
+        if folder in self._folders:
+            keys = self._folders[folder]
+            if override:
+                written = {key: getattr(override, key) for key in asdict(keys)}
+                keys = replace(keys, **{k: v for k, v in written.items() if v is not None})
+            elif self._rules == "legacy" and folder in _CLASSIC[1:]:
+                # Such a problem goes on to later groups, where anything may happen.
+                keys = replace(keys, permitted=None)
+            return Expectation(label="", rules=rules_of(keys))
+        if override and rules_of(override):
+            return Expectation(label="")
+        if folder == _PARTIAL and self._rules != "pass-fail":
+            overall = frozenset({Verdict.AC}) if self._rules == "legacy" else None
+            return Expectation(label="partial score", overall=overall, full_score=False)
+        return Expectation(label="", overall=verdicts_named(folder))
+
+
+def _label(expectation: Expectation) -> str:
+    whole = [rule for rule in expectation.rules if rule.tests is None]
+    permitted = [rule.permitted for rule in whole if rule.permitted]
+    required = [rule.required for rule in whole if rule.required]
+    required += [rule.required for rule in expectation.rules if rule.required]
+    failures = [verdicts for verdicts in required if Verdict.AC not in verdicts]
+    verdicts = expectation.overall or min(failures or permitted or required, key=len, default=None)
+    parts = [label_of(verdicts)] if verdicts else []
+    return ", ".join(parts + _score_labels(whole)) or "what submissions.yaml says"
+
+
+def _score_labels(rules: list[Rule]) -> list[str]:
+    ranges = [rule.score for rule in rules if rule.score]
+    return [f"score {a:g}" if a == b else f"score {a:g} to {b:g}" for a, b in ranges[-1:]]

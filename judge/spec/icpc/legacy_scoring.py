@@ -1,0 +1,73 @@
+"""Groups and scores by the legacy rules: on_reject, grader_flags, accept_score and graders."""
+
+import math
+from typing import Any
+
+from msgspec.structs import replace
+
+from judge.errors import did_you_mean
+from judge.model.problem import Group, Test
+from judge.model.program import Program
+from judge.spec.folders import Folder
+from judge.spec.problem_yaml import words
+from judge.spec.yaml_file import parse_number
+
+_FLAGS: dict[str, dict[str, Any]] = {
+    **{mode: {"verdict_mode": mode} for mode in ("worst_error", "first_error", "always_accept")},
+    **{mode: {"aggregation": mode} for mode in ("sum", "avg", "min", "max")},
+    "accept_if_any_accepted": {"accept_if_any": True},
+    "ignore_sample": {},
+}
+_INFINITIES = {"inf": math.inf, "+inf": math.inf, "-inf": -math.inf}
+
+
+def legacy_group(folder: Folder, grader: Program | None, tests: dict[str, Test]) -> Group:
+    """Adds the folder's tests, with their points, to `tests`."""
+    keys = folder.inherited
+    flags = words(keys.grader_flags)
+    custom = keys.grading == "custom"
+    ignore_sample = "ignore_sample" in flags and not folder.name and not custom
+    children: list[Group | str] = []
+    for child in folder.children:
+        if isinstance(child, Test):
+            points = 1 if keys.accept_score is None else keys.accept_score
+            tests[child.name] = replace(
+                child, points=points, reject_points=keys.reject_score or 0, score_rule="free"
+            )
+            children.append(child.name)
+        elif any(child.tests()) or (custom and child.path.is_dir()):  # a grader counts its lines
+            inner = legacy_group(child, grader, tests)
+            children.append(replace(inner, counts=not (ignore_sample and child.name == "sample")))
+    low, high = _range(folder)
+    group = Group(
+        name=folder.name,
+        children=tuple(children),
+        stop_on_reject=keys.on_reject != "continue",
+        verdict_mode="worst_error",
+        min_score=low if math.isfinite(low) else None,
+        max_score=high if math.isfinite(high) else None,
+    )
+    if not custom:
+        return _with_flags(group, flags, folder)
+    if grader is None:
+        remedy = "Put the grader in graders/, or write 'grading: default'."
+        raise folder.error("grading is custom, but there is no grader", remedy, "grading")
+    return replace(group, grader=grader, grader_args=flags)
+
+
+def _with_flags(group: Group, flags: tuple[str, ...], folder: Folder) -> Group:
+    for flag in flags:
+        if flag not in _FLAGS:
+            remedy = did_you_mean(flag, _FLAGS) or f"Its flags are: {', '.join(_FLAGS)}."
+            raise folder.error(f"the default grader has no flag '{flag}'", remedy, "grader_flags")
+        group = replace(group, **_FLAGS[flag])
+    return group
+
+
+def _range(folder: Folder) -> tuple[float, float]:
+    written = words(folder.inherited.range) or ("-inf", "inf")
+    match [_INFINITIES.get(word.lower(), parse_number(word)) for word in written]:
+        case [float(low), float(high)] if low <= high:
+            return low, high
+    remedy = "Write the lowest and the highest score, such as 'range: 0 100'."
+    raise folder.error(f"'{' '.join(written)}' is not a range", remedy, "range")

@@ -1,0 +1,157 @@
+"""Reads submissions.yaml into entries, each a glob with its rules."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import msgspec
+from msgspec import Struct
+
+from judge.model.expectation import Rule
+from judge.model.problem import Group
+from judge.model.verdict import Verdict
+from judge.spec.groups import Grouping
+from judge.spec.icpc.domjudge import CRASHES
+from judge.spec.icpc.globs import MAX_ALTERNATIVES, Glob
+from judge.spec.package import Package
+from judge.spec.yaml_file import YamlFile, convert
+from judge.spec.yaml_nodes import Node
+
+Code = Literal["AC", "WA", "TLE", "RTE", "MLE", "OLE"]
+Codes = Code | tuple[Code, ...]
+
+
+class RuleKeys(Struct, frozen=True, kw_only=True):
+    permitted: Codes | None = None
+    required: Codes | None = None
+    score: float | tuple[float, ...] | None = None
+    message: str | None = None
+    use_for_time_limit: bool | Literal["lower", "upper"] | None = None
+
+
+class Person(Struct, frozen=True, kw_only=True):
+    name: str
+    email: object = None
+    orcid: object = None
+    kattis: object = None
+
+
+class EntryKeys(RuleKeys, frozen=True, kw_only=True):
+    language: str | None = None
+    entrypoint: str | None = None
+    authors: str | Person | tuple[str | Person, ...] = ()
+    model_solution: object = None
+
+
+@dataclass(frozen=True)
+class Entry:
+    pattern: str
+    glob: Glob
+    keys: EntryKeys
+    scoped: tuple[Rule, ...]  # for some of the tests only
+    line: int
+
+    @property
+    def author(self) -> str:
+        people = self.keys.authors if isinstance(self.keys.authors, tuple) else [self.keys.authors]
+        names = [person if isinstance(person, str) else person.name for person in people]
+        return ", ".join(name.partition("<")[0].strip() for name in names)
+
+
+def read_entries(package: Package, grouping: Grouping) -> list[Entry]:
+    path = package.first("submissions/submissions.yaml")
+    if not path:
+        return []
+    file = package.yaml(path, dict[str, object])
+    pairs = file.root.value if isinstance(file.root.value, dict) else {}
+    return [_entry(package, file, grouping, name, node) for name, (_, node) in pairs.items()]
+
+
+def rules_of(keys: RuleKeys) -> tuple[Rule, ...]:
+    """One rule or, where it bounds the time limit from both sides, two."""
+    permitted, required, use = _set(keys.permitted), _set(keys.required), keys.use_for_time_limit
+    if use == "lower":
+        permitted = (permitted or _set(("AC", "WA", "RTE")) or frozenset()) - {Verdict.TLE}
+    scores = keys.score if isinstance(keys.score, tuple | None) else (keys.score, keys.score)
+    rule = Rule(
+        permitted=permitted,
+        required=required,
+        score=(scores[0], scores[-1]) if scores else None,
+        message=keys.message or None,
+    )
+    too_slow = frozenset({Verdict.TLE})
+    if use is not False and permitted and Verdict.TLE not in permitted:
+        rule = msgspec.structs.replace(rule, time_bound="lower")
+    elif use is not False and required == too_slow:
+        return (msgspec.structs.replace(rule, time_bound="upper"),)
+    rules = () if rule == Rule() else (rule,)
+    return (*rules, Rule(required=too_slow, time_bound="upper")) if use == "upper" else rules
+
+
+def _set(codes: Codes | None) -> frozenset[Verdict] | None:
+    """The format has no MLE and no OLE: RTE stands for them too."""
+    if codes is None:
+        return None
+    verdicts = frozenset(map(Verdict, [codes] if isinstance(codes, str) else codes))
+    return verdicts | CRASHES if Verdict.RTE in verdicts else verdicts
+
+
+def _entry(
+    package: Package, file: YamlFile[dict[str, object]], grouping: Grouping, name: str, node: Node
+) -> Entry:
+    scopes = {}
+    if isinstance(node.value, dict):
+        own = EntryKeys.__struct_fields__
+        scopes = {
+            key: value
+            for key, (_, value) in node.value.items()
+            if key not in own and isinstance(value.value, dict)
+        }
+        node = replace(node, value={k: v for k, v in node.value.items() if k not in scopes})
+    keys = convert(file.source, node, EntryKeys, name)
+    _check(package, keys, grouping)
+    scoped: list[Rule] = []
+    for scope, inner in scopes.items():
+        inner_keys = convert(file.source, inner, RuleKeys, scope)
+        _check(package, inner_keys, grouping)
+        glob = _glob(file, scope, name, scope)
+        tests = frozenset(filter(glob.covers, grouping.tests))
+        if not tests:
+            text = f"no test matches '{scope}', so these rules are ignored."
+            remedy = "Name a group or test by its path below data/."
+            package.findings.append(file.warning(text, remedy, name, scope))
+            continue
+        names = [*_group_names(grouping.root), *grouping.tests]
+        scored = tuple(filter(glob.matches, names)) if inner_keys.value.score is not None else ()
+        scoped += [
+            msgspec.structs.replace(rule, scope=scope, tests=tests, score_of=scored)
+            for rule in rules_of(inner_keys.value)
+        ]
+    return Entry(name, _glob(file, name, name), keys.value, tuple(scoped), file.line(name))
+
+
+def _check(
+    package: Package, file: YamlFile[RuleKeys] | YamlFile[EntryKeys], grouping: Grouping
+) -> None:
+    package.findings.extend(file.warnings)
+    score = file.value.score
+    if isinstance(score, tuple) and (len(score) != 2 or score[0] > score[1]):
+        raise file.error("a score is a number or [lowest, highest]", "Write it so.", "score")
+    if score is not None and grouping.rules == "pass-fail":
+        remedy = "Remove it, or write 'type: scoring' in problem.yaml."
+        raise file.error("a pass-fail problem has no score", remedy, "score")
+    for key in ("permitted", "required"):
+        if getattr(file.value, key) == ():
+            raise file.error(f"'{key}' is empty", "List any of AC, WA, TLE and RTE.", key)
+
+
+def _glob(file: YamlFile[dict[str, object]], pattern: str, *keys: str) -> Glob:
+    try:
+        return Glob(pattern)
+    except ValueError:
+        problem = f"this glob is too long, or has more than {MAX_ALTERNATIVES:,} alternatives"
+        raise file.error(problem, "Use '*' in place of some braces.", *keys) from None
+
+
+def _group_names(group: Group) -> list[str]:
+    inner = [child for child in group.children if isinstance(child, Group)]
+    return [name for child in inner for name in (child.name, *_group_names(child))]

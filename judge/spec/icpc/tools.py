@@ -1,0 +1,136 @@
+"""A package's own programs: output and input validators, the grader, and included files."""
+
+import hashlib
+from pathlib import Path
+
+from msgspec.structs import replace
+
+from judge.errors import UserError
+from judge.model.problem import Test, Tool
+from judge.model.program import Program
+from judge.spec.folders import Folder
+from judge.spec.package import Package, lacking
+from judge.spec.problem_yaml import Config, words
+from judge.spec.programs import MAX_MIB, program_files
+from judge.spec.suffixes import HEADER_SUFFIXES, SOURCE_SUFFIXES
+from judge.spec.text_file import read_bytes
+
+_SCRIPTS = ("build", "run")
+
+
+def output_validators(package: Package, config: Config) -> tuple[Tool, ...]:
+    single, several = package.root / "output_validator", package.root / "output_validators"
+    paths = _programs_in(package, single) or _programs_in(package, several)
+    if paths and paths[0].parent == single and any(not path.is_dir() for path in paths):
+        paths = [single]  # the folder is itself the program
+    needed = config.traits & {"custom", "interactive", "multi-pass"}
+    if needed and not paths and (needed != {"custom"} or not config.keys.judge.checker):
+        key = "type" if config.keys.validation is None else "validation"
+        folder = several if config.version == "legacy" else single
+        problem = f"'{min(needed)}' needs an output validator, and there is none"
+        raise config.file.error(problem, f"Put its source in {folder.name}/.", key)
+    by_default = config.version == "legacy" and paths and paths[0].parent == several
+    if paths and not needed and (by_default or "default" in config.traits):
+        remedy = "To use it, write 'validation: custom' in problem.yaml."
+        package.warn("validation is 'default', so this is not used.", remedy, paths[0])
+        return ()
+    flags = words(config.keys.validator_flags)
+    return tuple(
+        Tool(protocol="icpc", name=path.name, program=_program(package, config, path), args=flags)
+        for path in paths
+    )
+
+
+def settle_validator_choice(data: Folder, validators: tuple[Tool, ...]) -> None:
+    """A legacy group may name the output validator that it uses, in place of flags."""
+    names = {name for tool in validators for name in (tool.name, Path(tool.name).stem)}
+    for folder in data.folders():
+        written = folder.inherited.output_validator_flags
+        chosen = written.get("name") if isinstance(written, dict) else written
+        if chosen in names and len(validators) > 1:
+            raise lacking("a choice of output validator for each group", folder.path)
+        if written == chosen and chosen in names:
+            folder.children = [
+                replace(child, checker_args=()) if isinstance(child, Test) else child
+                for child in folder.children
+            ]
+
+
+def input_validators(package: Package, config: Config) -> tuple[Tool, ...]:
+    paths = []
+    for name in ("input_validators", "input_format_validators"):
+        with package.dispensable(name):
+            paths += _programs_in(package, package.root / name, (".ctd", ".viva"))
+    tools = []
+    for path in paths:
+        with package.dispensable(f"the input validator {path.name}"):
+            program = _program(package, config, path)
+            suffixes = {Path(name).suffix for name in program.files}
+            if suffixes == {".viva"}:
+                remedy = "Write it as a program or a .ctd script."
+                package.warn("VIVA validators are not run.", remedy, path)
+            elif suffixes == {".ctd"}:
+                for name, file in program.files.items():
+                    script = Program(files={name: _substituted(package, config, file)})
+                    tools.append(Tool(protocol="checktestdata", name=path.name, program=script))
+            else:
+                tools.append(Tool(protocol="icpc", name=path.name, program=program))
+    return tuple(tools)
+
+
+def with_validator_names(test: Test, validators: tuple[Tool, ...]) -> Test:
+    """Arguments may be addressed to a validator with or without its file's ending."""
+    if not any(test.validator_args):
+        return test
+    full = {Path(tool.name).stem: tool.name for tool in validators}
+    full |= {tool.name: tool.name for tool in validators}
+    by_name = {full.get(name, name): args for name, args in test.validator_args.items()}
+    return replace(test, validator_args=by_name)
+
+
+def read_grader(package: Package, config: Config) -> Program | None:
+    paths = _programs_in(package, package.root / "graders")
+    if len(paths) > 1:
+        raise UserError("there is more than one grader", "Keep one.", paths[0].parent)
+    return _program(package, config, paths[0]) if paths else None
+
+
+def read_includes(package: Package, config: Config) -> dict[str, dict[str, Path]]:
+    return {
+        language: {
+            name: _substituted(package, config, file)
+            for name, file in program_files(package.tree, folder).items()
+        }
+        for language, folder in package.tree.listing(package.root / "include").folders.items()
+    }
+
+
+def _programs_in(package: Package, folder: Path, suffixes: tuple[str, ...] = ()) -> list[Path]:
+    """Leaves out what lies beside them: headers, notes, backups, binaries."""
+    files, folders = package.tree.listing(folder)
+    if any(script in files for script in _SCRIPTS):
+        return [folder / script for script in _SCRIPTS if script in files][:1]
+    sources = [p for p in files.values() if p.suffix in SOURCE_SUFFIXES or p.suffix in suffixes]
+    return sorted(sources + [path for path in folders.values() if any(package.tree.walk(path))])
+
+
+def _program(package: Package, config: Config, path: Path) -> Program:
+    if path.name in _SCRIPTS and not path.is_dir():
+        path = path.parent
+    files = program_files(package.tree, path)
+    if not path.is_dir() and path.suffix in (".c", ".cc", ".cpp", ".cxx", ".c++", ".C"):
+        beside = package.tree.listing(path.parent).files
+        files |= {n: package.tree.file(p) for n, p in beside.items() if p.suffix in HEADER_SUFFIXES}
+    return Program(files=files, scripts=path.is_dir(), constants=config.constants)
+
+
+def _substituted(package: Package, config: Config, file: Path) -> Path:
+    """The file, or a copy in the cache with the problem's constants filled in."""
+    if not config.constants:
+        return file
+    original = read_bytes(file, MAX_MIB)
+    text = config.substituted(original.decode("utf-8", "surrogateescape"))
+    data = text.encode("utf-8", "surrogateescape")
+    if data == original:
+        return file
+    return package.cache.write("substituted", hashlib.sha256(data).hexdigest()[:40], data)

@@ -1,0 +1,197 @@
+"""The keys of problem.yaml: those of every ICPC version, and our own under `judge`."""
+
+import re
+import shlex
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Literal
+
+from msgspec import Meta, Struct
+
+from judge.errors import did_you_mean
+from judge.spec.package import Package, lacking
+from judge.spec.yaml_file import YamlFile, convert
+from judge.spec.yaml_nodes import Node, Source
+
+MAX_LISTED_TESTS = 100_000
+
+Seconds = Annotated[float, Meta(gt=0, le=86_400)]
+Size = Annotated[float, Meta(gt=0, le=1 << 24)]
+Factor = Annotated[float, Meta(ge=1, le=10_000)]
+Words = str | tuple[str, ...]
+Version = Literal["legacy", "2023-07-draft", "2025-09"]
+
+_VERSIONS: dict[str, Version] = {
+    "legacy": "legacy",
+    "legacy-icpc": "legacy",
+    "2023-07": "2023-07-draft",
+    "2023-07-draft": "2023-07-draft",
+    "draft": "2023-07-draft",
+    "2025-09-draft": "2025-09",
+    "2025-09": "2025-09",
+}
+_TYPES = ("pass-fail", "scoring", "interactive", "multi-pass", "submit-answer")
+_VALIDATIONS = ("default", "custom", "interactive", "score", "multi-pass")
+_CONSTANT = re.compile(r"\{\{([A-Za-z_][\w.]*)\}\}")
+
+
+class ListedTest(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
+    name: str
+    input: str | None = None
+    answer: str | None = None
+    seed: int | None = None
+    count: Annotated[int, Meta(ge=1, le=MAX_LISTED_TESTS)] | None = None
+    generator: str | None = None
+    sample: bool | None = None
+    points: Annotated[float, Meta(ge=0)] | None = None
+
+
+class OwnKeys(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
+    checker: Words | None = None
+    reference: str | None = None
+    generator: str | None = None
+    validator: str | None = None
+    visualiser: str | None = None
+    input_file: str | None = None
+    output_file: str | None = None
+    tests: tuple[ListedTest, ...] = ()
+
+
+class Multipliers(Struct, frozen=True, kw_only=True):
+    ac_to_time_limit: Factor | None = None
+    time_limit_to_tle: Factor | None = None
+
+
+class LimitKeys(Struct, frozen=True, kw_only=True):
+    time_limit: Seconds | None = None
+    time_resolution: Seconds = 1
+    time_multipliers: Multipliers = Multipliers()
+    time_multiplier: Annotated[float, Meta(gt=0, le=10_000)] | None = None
+    time_safety_margin: Annotated[float, Meta(gt=0, le=10_000)] | None = None
+    memory: Size | None = None
+    output: Size | None = None
+    code: Size | None = None
+    compilation_time: Seconds = 60
+    compilation_memory: Size = 2048
+    validation_time: Seconds = 60
+    validation_memory: Size = 2048
+    validation_output: Size = 8
+    validation_passes: Annotated[int, Meta(ge=2, le=10_000)] = 2
+
+
+class Grading(Struct, frozen=True, kw_only=True):
+    objective: Literal["max", "min"] = "max"
+    show_test_data_groups: object = None
+
+
+class ProblemKeys(Struct, frozen=True, kw_only=True):
+    problem_format_version: str | None = None
+    type: Words = ()
+    name: str | dict[str, str] = ""
+    limits: LimitKeys = LimitKeys()
+    validation: Words | None = None
+    validator_flags: Words = ()
+    grading: Grading | None = None
+    scoring: Grading | None = None
+    languages: Words = "all"
+    constants: dict[str, str | dict[str, str]] = {}
+    judge: OwnKeys = OwnKeys()
+    # Known, and of no use in judging.
+    allow_file_writing: object = None
+    author: object = None
+    credits: object = None
+    embargo_until: object = None
+    keywords: object = None
+    license: object = None
+    rights_owner: object = None
+    source: object = None
+    source_url: object = None
+    uuid: object = None
+    version: object = None
+
+
+@dataclass(frozen=True)
+class Config:
+    file: YamlFile[ProblemKeys]
+    version: Version
+    traits: frozenset[str]  # the words of `type` and of `validation`
+    constants: dict[str, str]  # by `name` and by `name.variant`
+
+    @property
+    def keys(self) -> ProblemKeys:
+        return self.file.value
+
+    def substituted(self, text: str) -> str:
+        return _CONSTANT.sub(lambda match: self.constants.get(match[1], match[0]), text)
+
+    def checker_words(self) -> tuple[str, ...]:
+        checker = self.keys.judge.checker or ()
+        try:
+            return tuple(shlex.split(checker)) if isinstance(checker, str) else checker
+        except ValueError:
+            problem = "the checker's arguments have an open quote"
+            raise self.file.error(problem, "Close it.", "judge", "checker") from None
+
+
+def read_config(package: Package, path: Path | None) -> Config:
+    if path:
+        file = package.yaml(path, ProblemKeys)
+    else:
+        file = convert(Source(package.root / "problem.yaml", ""), Node("", 1), ProblemKeys)
+    _check_file_names(file)
+    return Config(file, _version(file), _traits(file), _constants(file))
+
+
+def words(value: Words | None) -> tuple[str, ...]:
+    return tuple(value.split()) if isinstance(value, str) else value or ()
+
+
+def _version(file: YamlFile[ProblemKeys]) -> Version:
+    written = file.value.problem_format_version or "legacy"
+    if written not in _VERSIONS:
+        raise file.error(
+            f"version '{written}' of the package format is not known",
+            "The versions read are legacy, legacy-icpc, 2023-07-draft and 2025-09.",
+            "problem_format_version",
+        )
+    return _VERSIONS[written]
+
+
+def _traits(file: YamlFile[ProblemKeys]) -> frozenset[str]:
+    traits = set()
+    for key, known in (("type", _TYPES), ("validation", _VALIDATIONS)):
+        for word in " ".join(words(getattr(file.value, key))).replace(",", " ").lower().split():
+            if word not in known:
+                remedy = did_you_mean(word, known) or f"Use any of: {', '.join(known)}."
+                raise file.error(f"'{word}' is not a known {key}", remedy, key)
+            traits.add(word)
+    if "submit-answer" in traits:
+        feature = "answers handed in as files (type: submit-answer)"
+        raise lacking(feature, file.source.path, line=file.line("type"))
+    if {"pass-fail", "scoring"} <= traits:
+        raise file.error("a problem cannot be both pass-fail and scoring", "Keep one.", "type")
+    return frozenset(traits)
+
+
+def _constants(file: YamlFile[ProblemKeys]) -> dict[str, str]:
+    constants = {}
+    for name, written in file.value.constants.items():
+        variants = {"value": written} if isinstance(written, str) else written
+        if "value" not in variants:
+            problem = f"the constant '{name}' has no value"
+            raise file.error(problem, "Add 'value: …' to it.", "constants", name)
+        constants[name] = variants["value"]
+        constants |= {f"{name}.{variant}": value for variant, value in variants.items()}
+    return constants
+
+
+def _check_file_names(file: YamlFile[ProblemKeys]) -> None:
+    for key in ("input_file", "output_file"):
+        name = getattr(file.value.judge, key)
+        if name is not None and not is_plain_name(name):
+            problem = f"'{key}' needs a file's name, with no folder"
+            raise file.error(problem, "Write a name such as 'data.txt'.", "judge", key)
+
+
+def is_plain_name(name: str) -> bool:
+    return name not in ("", ".", "..") and not re.search(r"[/\\\x00-\x1f]", name)

@@ -1,0 +1,17 @@
+"""File name endings that tell a program from the other files of a package."""
+
+HEADER_SUFFIXES = frozenset({".h", ".hh", ".hpp", ".hxx"})
+
+# The ICPC format's table of languages, whether or not this machine has them.
+_SOURCES = """
+    .a68 .adb .ads .apl .bash .c .C .c++ .cc .cl .cob .cpp .cr .cs .cxx .d .dart .dpr .erl .ex .f90
+    .forth .fs .fth .go .hs .java .jl .js .kt .lisp .lua .m .ml .mod .nim .odin .pas .php .pl .pm
+    .py .py2 .py3 .rb .rkt .rs .scala .sh .sim .sno .ss .st .swift .ts .vb .zig
+"""
+SOURCE_SUFFIXES = frozenset(_SOURCES.split())
+
+_LEFTOVERS = """
+    .ans .bak .class .csv .desc .disabled .exe .html .in .jar .jpg .json .log .md .o .old .orig .out
+    .pdf .png .pyc .svg .swp .template .tex .txt .xml .yaml .yml .zip
+"""
+NOT_SOURCE_SUFFIXES = frozenset(_LEFTOVERS.split())

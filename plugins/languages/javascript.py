@@ -1,0 +1,52 @@
+"""JavaScript, with Node.js."""
+
+import os
+
+from judge.api import Language
+
+from .common import Found, Given, ask, existing, prefix_of, shared_libraries
+
+_CHECK_EACH = 'node=$1; shift; for file do "$node" --check "$file" || exit; done'
+
+
+def _locate(given: Given) -> Found:
+    said = ask(given["command"], "-p", "process.version + '\\n' + process.execPath")
+    version, command = said.splitlines()
+    # Debian's build keeps some of Node's own modules outside the program.
+    outside = existing("/usr/share/nodejs") if os.path.realpath(command) == "/usr/bin/node" else []
+    return {
+        "command": command,
+        "version": f"Node.js {version.removeprefix('v')}",
+        "runtime": shared_libraries(prefix_of(command)) + outside,
+    }
+
+
+_ENV = {"OPENSSL_CONF": "/dev/null"}
+
+JAVASCRIPT = Language(
+    name="javascript",
+    title="JavaScript",
+    aliases=("js", "js.*", "node", "nodejs", "javascript*"),
+    extensions=(".js", ".mjs", ".cjs"),
+    any_file_starts=True,
+    entry_pattern=r"\brequire\.main\s*+===?\s*+module\b",
+    import_pattern=r"""\b(?:require|from|import)[ \t(]*+["']\.\.?/([^"'\n]+)["']""",
+    commands=("node", "nodejs"),
+    install="Install Node.js: `apt install nodejs`.",
+    locate=_locate,
+    compile=("/bin/sh", "-c", _CHECK_EACH, "sh", "{command}", "{sources}", "{imported}"),
+    compile_env=_ENV,
+    compile_reads=("{command}",),
+    run=(
+        *("{command}", "--max-old-space-size={memory_mib}", "--stack-size={stack_kib}"),
+        *("{flags}", "{folder}/{entry}"),
+    ),
+    run_env=_ENV,
+    run_reads=("{runtime}",),
+    memory_allowance_mib=96,
+    out_of_memory_pattern=r"heap out of memory|^RangeError: Array buffer allocation failed"
+    r"|^# Fatal (?:process|javascript) (?:OOM|out of memory)",
+    cannot_start_pattern=r"GC during deserialization|Failed to reserve virtual memory",
+    sample='const [a, b] = require("fs").readFileSync(0, "utf8").split(" ").map(Number);\n'
+    "console.log(a + b);\n",
+)

@@ -1,0 +1,4 @@
+// As it was before namespaces.
+#include <fstream>
+#include <iostream>
+using namespace std;

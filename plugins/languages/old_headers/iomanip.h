@@ -1,0 +1,4 @@
+// As it was before namespaces.
+#include <iomanip>
+#include <iostream>
+using namespace std;

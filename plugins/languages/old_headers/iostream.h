@@ -1,0 +1,3 @@
+// As it was before namespaces.
+#include <iostream>
+using namespace std;

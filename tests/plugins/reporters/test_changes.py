@@ -1,0 +1,54 @@
+import pytest
+from reports import NAMES, Page, broken_links, problem, results, submission, write_report
+
+
+def later_page(tmp_path, before, after):
+    write_report("html", tmp_path, before, after)
+    assert broken_links(tmp_path) == []
+    assert "changes" not in Page(tmp_path / "sum" / "index.html").values("id")
+    return Page(tmp_path / "sum-2" / "index.html").text
+
+
+def test_only_what_changed_is_listed(tmp_path):
+    before = results(
+        *map(submission, ("gone", "broken", "same", "slowed")), submission("scored", score=1)
+    )
+    after = results(
+        submission("broken", "WA"),
+        submission("same", seconds=0.019),
+        submission("slowed", seconds=0.3),
+        submission("scored", score=2),
+        submission("fresh"),
+    )
+    text = later_page(tmp_path, before, after)
+    assert (
+        "broken AC 10 ms WA 10 ms another verdict slowed AC 10 ms AC 300 ms slower "
+        "scored AC 1 10 ms AC 2 10 ms another score fresh AC 10 ms new "
+        "gone AC 10 ms no longer judged 5 changed, 1 unchanged."
+    ) in text
+    assert "not judged on the same" not in text
+
+
+@pytest.mark.parametrize(
+    ("fields", "warning"),
+    [
+        ({"fingerprint": "other"}, "a test's content or the checker has changed"),
+        ({"names": (*NAMES, "secret/new")}, "1 test added"),
+        ({"time_limit": 2.5}, "the time limit went from 1 to 2.5 s"),
+    ],
+)
+def test_it_warns_when_the_runs_cannot_be_compared(tmp_path, fields, warning):
+    after = results(submission(), problems=(problem(**fields),))
+    text = later_page(tmp_path, results(submission()), after)
+    assert f"not judged on the same tests and limits: {warning}." in text
+
+
+def test_several_problems_share_a_front_page(tmp_path):
+    names = ("assets", "a b", "a-b")
+    runs = [results(submission(problem=name), problems=(problem(name),)) for name in names]
+    together = results(problems=(problem("x"), problem("X")))
+    write_report("html", tmp_path, *runs, together)
+    front = Page(tmp_path / "index.html")
+    assert "3 of 3 submissions accepted in 4 runs" in front.text
+    assert len({url for url in front.values("href") if url.endswith("index.html")}) == 5
+    assert broken_links(tmp_path) == []
