@@ -73,7 +73,13 @@ _CLASH = r"ambiguous|redeclared|redefinition|conflict|previous declaration|C\+\+
 _LAX = r"-fpermissive|did you forget to|narrowing|\b(?:gets|requires|concept|__int64)\b|(?:stream|manip)\.h"
 _OLD = r"make_pair|cannot bind rvalue|to .bool. in|\b(?:constexpr|nullptr|decltype)\b"
 _HEADERS = ("cstdio", "cstdlib", "cstring", "climits", "algorithm", "limits", "stdint.h")
-_LENIENT = ("-fpermissive", "-Wno-narrowing", "-D__int64=long long", "-I{old_headers}", *(f"-include{name}" for name in _HEADERS))
+_LENIENT = (
+    "-fpermissive",
+    "-Wno-narrowing",
+    "-D__int64=long long",
+    "-I{old_headers}",
+    *(f"-include{name}" for name in _HEADERS),
+)
 
 C = Language(
     name="c",

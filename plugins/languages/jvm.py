@@ -107,7 +107,9 @@ def _identifier(name: str) -> str:
 def _java_file(name: str, text: str) -> str:
     """javac insists that a public class be in a file of its name."""
     code = _code(text)
-    public = r"\bpublic\s++(?:[@\w-]++\s++){0,4}?(?:class|interface|enum|record)\s++(?P<name>[\w$]+)"
+    public = (
+        r"\bpublic\s++(?:[@\w-]++\s++){0,4}?(?:class|interface|enum|record)\s++(?P<name>[\w$]+)"
+    )
     names = (match["name"] for match, around in _scopes(code, public) if not around)
     return "/".join([*_package(code), next(names, _identifier(name)) + ".java"])
 

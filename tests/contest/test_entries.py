@@ -1,8 +1,8 @@
 import os
 
-import contests
 import pytest
 
+import contests
 from judge.contest import entries as module
 from judge.contest.entries import read_entries
 from judge.contest.settings import read_contest

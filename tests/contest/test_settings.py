@@ -1,8 +1,8 @@
 from datetime import UTC, datetime
 
-import contests
 import pytest
 
+import contests
 from judge.contest.settings import read_contest
 from judge.errors import UserError
 from support import write

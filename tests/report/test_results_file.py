@@ -1,11 +1,11 @@
 import json
 
 import pytest
-from reports import FORMAT_1, Page, broken_links, results, submission, write_report
 
 from judge.errors import UserError
 from judge.report.results_file import read_results
 from judge.report.secrecy import public
+from reports import FORMAT_1, Page, broken_links, results, submission, write_report
 
 MINIMAL = """{"format": 1, "submissions": [
   {"id": "…", "name": "wrong_answer/greedy.py", "problem": "fixed-partition", "verdict": "WA",

@@ -1,11 +1,11 @@
 import json
 
-import contests
 import msgspec
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import contests
 from judge.errors import UserError
 from judge.model.standings import Cell
 from judge.report.results_file import read_results

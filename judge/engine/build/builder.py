@@ -169,7 +169,10 @@ class Builder:
         attempt = compilation.run(ready and ready / prelude.FILE_NAME)
         if attempt.succeeded:
             place.keep(target / "program")
-            if "{output}" in toolchain.language.run and not (target / "program" / ARTEFACT).exists():
+            if (
+                "{output}" in toolchain.language.run
+                and not (target / "program" / ARTEFACT).exists()
+            ):
                 raise CompileError("the compiler made no program of it", attempt.output)
             return _Record(output=attempt.output, entry=layout.entry, data=layout.data)
         # Only a complaint about a line of the source is sure to come again.

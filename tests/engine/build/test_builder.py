@@ -200,7 +200,9 @@ def test_a_flood_of_messages_is_cut(make_kit):
 
 def test_links_and_pipes_that_a_build_leaves_are_not_followed(make_kit, tmp_path):
     secret = write(tmp_path / "secret", {"1.ans": "31337"})
-    script = f"ln -s '{secret}/1.ans' file; ln -s '{secret}' dir; mkfifo pipe; ln -s $1 own; ln -s x x"
+    script = (
+        f"ln -s '{secret}/1.ans' file; ln -s '{secret}' dir; mkfifo pipe; ln -s $1 own; ln -s x x"
+    )
     built = make_kit(languages=[stand_in(script)]).build({"a.fake": "1"})
     kept = {path.name: path.is_symlink() for path in Path(built.folder).iterdir()}
     assert kept == {"a.fake": False, "own": False}
@@ -230,7 +232,11 @@ def test_a_build_script_may_make_run_as_a_link(kit):
 
 @pytest.mark.parametrize(
     ("script", "said"),
-    [("echo oops; exit 1", "script failed"), ("true", "no file called run"), ("ln -s /bin/sh run", "no file")],
+    [
+        ("echo oops; exit 1", "script failed"),
+        ("true", "no file called run"),
+        ("ln -s /bin/sh run", "no file"),
+    ],
 )
 def test_a_build_script_that_gives_no_program(kit, script, said):
     with pytest.raises(CompileError, match=said):
@@ -254,7 +260,10 @@ def with_prelude(make_kit, tmp_path):
 def test_a_header_is_precompiled_only_for_many_new_programs(with_prelude):
     kit = with_prelude
     builds = [
-        (kit.program({"a.cpp": f"#include <cassert>\nint main() {{ return {n}; }}"}), COMPILE_LIMITS)
+        (
+            kit.program({"a.cpp": f"#include <cassert>\nint main() {{ return {n}; }}"}),
+            COMPILE_LIMITS,
+        )
         for n in range(7)
     ]
     assert kit.builder.worth_precompiling(builds) == ["cpp"]

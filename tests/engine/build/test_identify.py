@@ -142,7 +142,12 @@ def test_solvers_and_scripts_are_left_alone(tmp_path):
         ("x.java", f"class A {{ public static class B {{ {JAVA_MAIN} }} }}", "x.java", "A$B"),
         ("x.java", f"class T {{ {JAVA_MAIN} }} public class A {{ {JAVA_MAIN} }}", "A.java", "A"),
         ("x.java", f"/* public class Z {{ */ class A {{ char c = '}}'; {JAVA_MAIN} }}", None, "A"),
-        ("x.java", f'class A {{ String s = "\\"}}//"; Object o = A.class; {JAVA_MAIN} }}', None, "A"),
+        (
+            "x.java",
+            f'class A {{ String s = "\\"}}//"; Object o = A.class; {JAVA_MAIN} }}',
+            None,
+            "A",
+        ),
         ("x.java", f"class A {{ char c = '\\u0022'; {JAVA_MAIN} }}", None, "A"),
         ("x.java", f"@X({{1}}) public class A {{ {JAVA_MAIN} }}", "A.java", "A"),
         ("x.java", f"public @X class A {{ {JAVA_MAIN} }}", "A.java", "A"),
@@ -158,7 +163,9 @@ def test_jvm_files_and_classes(settle, name, text, file, entry):
     assert (layout.names[name], layout.entry) == (file or name, entry)
 
 
-@pytest.mark.parametrize("piece", ["/*", '"', "'", "{", "(*", "main(", "\n", " ", "import a", "public "])
+@pytest.mark.parametrize(
+    "piece", ["/*", '"', "'", "{", "(*", "main(", "\n", " ", "import a", "public "]
+)
 def test_reading_takes_no_more_than_linear_time(settle, piece):
     """Quadratic scanning would need minutes for each of these."""
     started = time.process_time()

@@ -111,9 +111,18 @@ def test_t32_java_in_several_files_beside_another_program(kit):
         {"heapq.py": "import heapq\nprint(heapq.nsmallest(1, [3, 4])[0])\nexit()"},
         {"a.js": "console.log(require('./b'))", "b.js": "module.exports = 3"},
         {"a.mjs": "import x from './b.mjs'; console.log(x)", "b.mjs": "export default 3"},
-        {"a.rs": 'mod b; fn main() { let async = b::X; print!("{}", async) }', "b.rs": "pub const X: u8 = 3;"},
-        {"a.go": 'package main\nimport "fmt"\nfunc main() { fmt.Print(x) }', "_b.go": "package main\nvar x = 3"},
-        {"a.pas": "uses Bee; begin write(x) end.", "Bee.pas": "unit Bee; interface const x = 3; implementation end."},
+        {
+            "a.rs": 'mod b; fn main() { let async = b::X; print!("{}", async) }',
+            "b.rs": "pub const X: u8 = 3;",
+        },
+        {
+            "a.go": 'package main\nimport "fmt"\nfunc main() { fmt.Print(x) }',
+            "_b.go": "package main\nvar x = 3",
+        },
+        {
+            "a.pas": "uses Bee; begin write(x) end.",
+            "Bee.pas": "unit Bee; interface const x = 3; implementation end.",
+        },
         {"a.pas": "function f: integer; begin result := 3 end; begin write(f) end."},
         {"a.dpr": "begin write(sizeof(integer) - 1) end."},
     ],
@@ -126,7 +135,10 @@ def test_programs_as_people_arrange_them(kit, files):
 @pytest.mark.parametrize(
     ("name", "source"),
     [
-        ("a.c", codecs.BOM_UTF8 + b'/* \xe9 */ main() { printf("%d", (int) sizeof "\xe9\xe9"); }\x1a'),
+        (
+            "a.c",
+            codecs.BOM_UTF8 + b'/* \xe9 */ main() { printf("%d", (int) sizeof "\xe9\xe9"); }\x1a',
+        ),
         ("a.py", b"# caf\xe9\rprint(len('\xe9') + 2)\r"),
         ("a.py", b"# coding: koi8-r\nprint(3 if '\xc1' == '\\u0430' else 0)"),
         ("a.py", "# coding: utf-8\nprint(len('éèà'))".encode("utf-8-sig")),

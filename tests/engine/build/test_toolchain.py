@@ -101,9 +101,15 @@ def test_settings_for_an_unknown_language_are_refused(tmp_path):
 
 def test_python_cannot_read_any_installed_packages(make_kit):
     base = sysconfig.get_path("purelib", vars={"base": sys.base_prefix})
-    beside_the_library = [entry.path for entry in os.scandir(base) if entry.is_file()][:1] if os.path.isdir(base) else []
+    beside_the_library = (
+        [entry.path for entry in os.scandir(base) if entry.is_file()][:1]
+        if os.path.isdir(base)
+        else []
+    )
     paths = [judge.__file__, pytest.__file__, *beside_the_library]
-    source = f"for path in {paths!r}:\n try: open(path); print('read')\n except OSError: print('no')"
+    source = (
+        f"for path in {paths!r}:\n try: open(path); print('read')\n except OSError: print('no')"
+    )
     assert set(make_kit(confined=False).prints({"a.py": source}).split()) == {"read"}
     assert set(make_kit().prints({"a.py": source}).split()) == {"no"}
 

@@ -1,8 +1,8 @@
 import pytest
-from schedules import ANSWER, SAMPLE, SMALL
 
 from judge.api import Case
 from judge.plugins.fixed_partition import plugin
+from schedules import ANSWER, SAMPLE, SMALL
 from support import write
 
 

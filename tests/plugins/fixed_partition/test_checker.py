@@ -4,6 +4,8 @@ from random import Random
 from xml.etree import ElementTree
 
 import pytest
+
+from judge.plugins.fixed_partition import checker, format_case, improvement, parse
 from schedules import (
     ANSWER,
     LARGE,
@@ -15,8 +17,6 @@ from schedules import (
     shortest_first_total,
     total_of,
 )
-
-from judge.plugins.fixed_partition import checker, format_case, improvement, parse
 
 
 def changed(*pairs):

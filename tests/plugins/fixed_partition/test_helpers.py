@@ -2,9 +2,9 @@ import subprocess
 import sys
 
 import pytest
-from schedules import ANSWER, LARGE, SAMPLE, SMALL
 
 from judge.plugins.fixed_partition import format_case, parse, plugin
+from schedules import ANSWER, LARGE, SAMPLE, SMALL
 
 VALIDATORS = {validator.name: validator.validate for validator in plugin.judge_validators()}
 

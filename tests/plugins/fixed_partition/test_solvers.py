@@ -1,6 +1,7 @@
 from random import Random
 
 import pytest
+
 from schedules import LARGE, SMALL, brute_force, random_case, total_of
 
 EXACT = ["hungarian", "subset-dp", "min-cost-flow"]

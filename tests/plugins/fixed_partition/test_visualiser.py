@@ -1,8 +1,7 @@
 from xml.etree import ElementTree
 
-from schedules import ANSWER, LARGE, SAMPLE
-
 from judge.plugins.fixed_partition import format_case, parse
+from schedules import ANSWER, LARGE, SAMPLE
 
 
 def shapes(picture, style):

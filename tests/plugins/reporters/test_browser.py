@@ -4,9 +4,9 @@ import shutil
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
-from reports import FORMAT_1, problem, results, submission, write_report
 
 from judge.report.results_file import read_results
+from reports import FORMAT_1, problem, results, submission, write_report
 from support import lacking
 
 NAMES = "#ranking-table tbody tr:visible a"

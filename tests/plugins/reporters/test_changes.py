@@ -1,4 +1,5 @@
 import pytest
+
 from reports import NAMES, Page, broken_links, problem, results, submission, write_report
 
 

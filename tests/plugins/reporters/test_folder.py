@@ -4,11 +4,11 @@ import stat
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from reports import contents, results, submission, write_report
 
 from judge.plugins.reporters.files import write_file
 from judge.plugins.reporters.html import site
 from judge.plugins.reporters.html.folder import MANIFEST, File, update
+from reports import contents, results, submission, write_report
 from support import write
 
 

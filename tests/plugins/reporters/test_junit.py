@@ -1,8 +1,7 @@
 from xml.etree import ElementTree
 
-from reports import ran, results, submission, write_report
-
 from judge.model.finding import Finding
+from reports import ran, results, submission, write_report
 
 
 def junit(tmp_path, *runs):

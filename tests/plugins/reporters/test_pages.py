@@ -1,6 +1,13 @@
 import base64
 
 import pytest
+
+from judge.model import results as model
+from judge.model.finding import Finding
+from judge.model.verdict import Verdict
+from judge.plugins.reporters.html.highlight import highlighted
+from judge.plugins.reporters.html.listing import compared
+from judge.report.results_file import read_results
 from reports import (
     FORMAT_1,
     Page,
@@ -15,13 +22,6 @@ from reports import (
     submission_page,
     write_report,
 )
-
-from judge.model import results as model
-from judge.model.finding import Finding
-from judge.model.verdict import Verdict
-from judge.plugins.reporters.html.highlight import highlighted
-from judge.plugins.reporters.html.listing import compared
-from judge.report.results_file import read_results
 
 MARK = '<b id="mark">x</b> & "y"'
 

@@ -4,10 +4,10 @@ import re
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from reports import Page, problem, results, write_report
 
 from judge.model.results import Statement
 from judge.plugins.reporters.html.statement import as_html
+from reports import Page, problem, results, write_report
 
 PNG = "data:image/png;base64,AAAA"
 MARK = '<b id="mark">x</b>'
