@@ -7,7 +7,10 @@ import struct
 import unicodedata
 import zipfile
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import BinaryIO
 
 from judge.errors import UserError
 from judge.model.program import MIB
@@ -24,6 +27,9 @@ _ENCRYPTED_FLAG = 1
 _UNICODE_PATH_FIELD = 0x7075
 _NOWHERE = ".link-out-of-the-zip/missing"
 _DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, ValueError, struct.error)
+_BY_HAND = "Unpack it yourself and name the folder."
+
+Faults = dict[str, UserError]
 
 
 def unpack(
@@ -33,34 +39,72 @@ def unpack(
     max_mib: float = MAX_MIB,
     max_files: int = MAX_FILES,
     links: bool = False,
+    faults: Faults | None = None,
 ) -> int:
-    """Fills the folder, leaving litter out, and returns the number of bytes written.
+    """Fills the folder, leaving litter out, and returns the most bytes that it may have written.
 
     Symbolic links are left out, unless `links` is set. Then those that stay inside the folder are
     kept, and the others lead nowhere.
+
+    With `faults`, a member that cannot be unpacked is noted there, by a name below the folder,
+    and the others are still unpacked.
     """
     try:
         file = archive.open("rb")
     except OSError as error:
         raise unreadable(archive, error) from None
+    with _explained(archive, "this zip"), file, _opened(archive, file) as zipped:
+        members = _members(archive, zipped, faults)
+        size = sum(info.file_size for info in members.values())
+        _check_size(archive, size, len(members), max_mib, max_files)
+        folder.mkdir(parents=True, exist_ok=True)
+        folder = folder.resolve()
+        targets: dict[Path, str] = {}
+        for name, info in members.items():
+            with _noted(name, faults), _explained(archive, _quoted(name)):
+                if name.endswith("/"):
+                    (folder / name).mkdir(parents=True, exist_ok=True)
+                elif (target := _extract(zipped, info, folder / name)) is not None:
+                    targets[folder / name] = target
+        if links:
+            _link(targets, folder)
+    return size
+
+
+def _opened(archive: Path, file: BinaryIO) -> zipfile.ZipFile:
     try:
-        with file, zipfile.ZipFile(file) as zipped:
-            members = _members(archive, zipped)
-            size = sum(info.file_size for info in members.values())
-            _check_size(archive, size, len(members), max_mib, max_files)
-            folder.mkdir(parents=True, exist_ok=True)
-            _extract(zipped, members, folder.resolve(), links)
+        return zipfile.ZipFile(file)
+    except zipfile.BadZipFile:
+        problem = "this is not a zip, or it is damaged"
+        raise UserError(problem, "Download or pack it again.", archive) from None
+
+
+@contextmanager
+def _explained(archive: Path, what: str) -> Iterator[None]:
+    try:
+        yield
     except NotImplementedError as error:
-        remedy = "Unpack it yourself and name the folder."
-        raise UserError(f"this zip cannot be unpacked: {error}", remedy, archive) from None
+        raise UserError(f"{what} cannot be unpacked: {error}", _BY_HAND, archive) from None
     except _DAMAGE as error:
-        problem = f"this is not a zip, or it is damaged: {printable(str(error))}"
+        problem = f"{what} is damaged: {clipped(printable(str(error)), 120)}"
         raise UserError(problem, "Download or pack it again.", archive) from None
     except OSError as error:
-        place = f" at '{printable(Path(error.filename).name)}'" if error.filename else ""
-        problem = f"this zip cannot be unpacked{place}: {error.strerror or error}"
-        raise UserError(problem, "Unpack it yourself and name the folder.", archive) from None
-    return size
+        problem = f"{what} cannot be unpacked: {error.strerror or error}"
+        raise UserError(problem, _BY_HAND, archive) from None
+
+
+@contextmanager
+def _noted(name: str, faults: Faults | None) -> Iterator[None]:
+    try:
+        yield
+    except UserError as error:
+        if faults is None:
+            raise
+        faults["/".join(part for part in name.split("/") if part not in ("", ".."))] = error
+
+
+def _quoted(name: str) -> str:
+    return f"'{clipped(printable(name), 80)}'"
 
 
 def _check_size(archive: Path, size: int, count: int, max_mib: float, max_files: int) -> None:
@@ -72,29 +116,34 @@ def _check_size(archive: Path, size: int, count: int, max_mib: float, max_files:
         raise UserError(f"this zip holds more than {max_files:,} files", remedy, archive)
 
 
-def _members(archive: Path, zipped: zipfile.ZipFile) -> dict[str, zipfile.ZipInfo]:
+def _members(
+    archive: Path, zipped: zipfile.ZipFile, faults: Faults | None
+) -> dict[str, zipfile.ZipInfo]:
     """By relative name. A folder's name ends in a slash."""
     members: dict[str, zipfile.ZipInfo] = {}
+    ambiguous = set()
     for info in zipped.infolist():
         name = _decoded_name(info).replace("\\", "/")
         parts = [part for part in name.split("/") if part not in ("", ".")]
-        shown = clipped(printable(name), 80)
-        if (name.startswith("/") and parts) or ".." in parts or "\0" in name:
-            problem = f"the entry '{shown}' would be written outside the zip's folder"
-            raise UserError(problem, "Pack it again, with relative names only.", archive)
-        if not parts or any(map(is_litter, parts)):
-            continue
-        if len(parts) > MAX_DEPTH:
-            problem = f"'{shown}' lies more than {MAX_DEPTH} folders deep"
-            raise UserError(problem, "Pack it again with fewer levels.", archive)
-        if info.flag_bits & _ENCRYPTED_FLAG:
-            problem = f"'{shown}' is protected by a password"
-            raise UserError(problem, "Unpack it yourself and name the folder.", archive)
-        first = members.setdefault("/".join(parts) + "/" * name.endswith("/"), info)
-        if (first.CRC, first.file_size) != (info.CRC, info.file_size):
-            problem = f"two different files are both named '{shown}'"
-            raise UserError(problem, "Unpack it yourself and rename one.", archive)
-    return members
+        relative = "/".join(parts) + "/" * name.endswith("/")
+        shown = _quoted(name)
+        with _noted(relative.replace("\0", ""), faults):
+            if (name.startswith("/") and parts) or ".." in parts or "\0" in name:
+                problem = f"the entry {shown} would be written outside the zip's folder"
+                raise UserError(problem, "Pack it again, with relative names only.", archive)
+            if not parts or any(map(is_litter, parts)):
+                continue
+            if len(parts) > MAX_DEPTH:
+                problem = f"{shown} lies more than {MAX_DEPTH} folders deep"
+                raise UserError(problem, "Pack it again with fewer levels.", archive)
+            if info.flag_bits & _ENCRYPTED_FLAG:
+                raise UserError(f"{shown} is protected by a password", _BY_HAND, archive)
+            first = members.setdefault(relative, info)
+            if (first.CRC, first.file_size) != (info.CRC, info.file_size):
+                ambiguous.add(relative)
+                problem = f"two different files are both named {shown}"
+                raise UserError(problem, "Unpack it yourself and rename one.", archive)
+    return {name: info for name, info in members.items() if name not in ambiguous}
 
 
 def _decoded_name(info: zipfile.ZipInfo) -> str:
@@ -119,27 +168,23 @@ def _unicode_path(extra: bytes, raw_name: bytes) -> bytes | None:
     return None
 
 
-def _extract(
-    zipped: zipfile.ZipFile, members: dict[str, zipfile.ZipInfo], folder: Path, links: bool
-) -> None:
-    targets = {}
-    for name, info in members.items():
-        path = folder / name
-        mode = info.external_attr >> 16
-        (path if name.endswith("/") else path.parent).mkdir(parents=True, exist_ok=True)
-        if name.endswith("/"):
-            continue
-        with zipped.open(info) as member:
-            if stat.S_ISLNK(mode):
-                targets[path] = unicodedata.normalize("NFC", os.fsdecode(member.read(4096)))
-                continue
-            with path.open("xb") as file:
+def _extract(zipped: zipfile.ZipFile, info: zipfile.ZipInfo, path: Path) -> str | None:
+    """Writes a file whole or not at all. For a link it only returns the target."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    mode = info.external_attr >> 16
+    with zipped.open(info) as member:
+        if stat.S_ISLNK(mode):
+            return unicodedata.normalize("NFC", os.fsdecode(member.read(4096)))
+        with path.open("xb") as file:
+            try:
                 while block := member.read(MIB):
                     file.write(block)
-        if mode & stat.S_IXUSR:
-            path.chmod(0o755)
-    if links:
-        _link(targets, folder)
+            except BaseException:
+                path.unlink()
+                raise
+    if mode & stat.S_IXUSR:
+        path.chmod(0o755)
+    return None
 
 
 def _link(targets: dict[Path, str], folder: Path) -> None:
