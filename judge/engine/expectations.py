@@ -29,7 +29,10 @@ def evidence(
     seen = [known[name] for name in reached]
     if any(_forbidden(rule, test) for rule in expectation.rules for test in seen):
         return []
-    wanted = []
+    order = list(order)
+    wanted = [
+        name for rule in expectation.rules for name in _promised(rule, order) if name not in reached
+    ]
     for rule in (part for whole in expectation.rules for part in _demands(whole)):
         if any(_meets(rule, test) for test in seen):
             continue
@@ -40,6 +43,13 @@ def evidence(
                 if test and (_meets(rule, test) or _forbidden(rule, test)):
                     break
     return wanted
+
+
+def _promised(rule: Rule, order: list[str]) -> list[str]:
+    """The tests of a rule such as 'it solves the easy ones'. Slow ones would cost too much."""
+    if rule.tests is None or rule.permitted is None or Verdict.TLE in rule.permitted:
+        return []
+    return [name for name in order if name in rule.tests]
 
 
 def compared(result: SubmissionResult, submission: Submission) -> SubmissionResult:

@@ -61,13 +61,15 @@ def mark_of(test: Test, decision: Decision) -> Mark:
 def _score_fault(test: Test, points: float | None, share: float | None) -> str:
     rule = test.score_rule
     if rule == "forbidden":
-        return "gave a score to a test in a pass-fail group"
+        return "gave a score to a test that can only pass or fail"
     if points is not None and share is not None:
         return "gave both a score and a multiplier"
     if rule == "required" and points is None:
         return "accepted the output, but gave no score"
     if share is not None and not 0 <= share <= 1:
         return f"gave the multiplier {share:g}, which is not from 0 to 1"
+    if rule == "required" and points is not None and points < 0:
+        return f"gave the negative score {points:g}"
     most = {"bounded": test.points, "percent": 100}.get(rule)
     if points is not None and most is not None and (points < 0 or _above(points, most)):
         return f"gave the score {points:g}, which is not from 0 to {most:g}"

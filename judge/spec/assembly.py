@@ -87,6 +87,7 @@ def _problem(
         objective=grading.objective if grading else "max",
         input_file=keys.judge.input_file or presets.input_file,
         output_file=keys.judge.output_file or presets.output_file,
+        checker_sees_files=keys.allow_file_writing,
         languages=None if "all" in languages or not languages else languages,
         includes=tools.read_includes(package, config),
         reference=keys.judge.reference,

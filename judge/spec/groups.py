@@ -4,9 +4,9 @@ from typing import Literal, NamedTuple
 
 from msgspec.structs import replace
 
-from judge.model.problem import Group, Test
+from judge.model.problem import Group, ScoreRule, Test
 from judge.spec.folders import Folder
-from judge.spec.icpc.legacy_scoring import legacy_group
+from judge.spec.icpc.legacy_scoring import legacy_group, unknown_flags
 from judge.spec.icpc.scoring import Scorer
 from judge.spec.icpc.tools import read_grader
 from judge.spec.package import Package
@@ -14,7 +14,9 @@ from judge.spec.problem_yaml import Config
 
 Rules = Literal["pass-fail", "points", "legacy", "2025-09"]
 
-_LEGACY_KEYS = ("grading", "grader_flags", "accept_score", "reject_score", "range", "on_reject")
+_VERDICT_KEYS = ("grading", "grader_flags", "on_reject")
+_LEGACY_SCORE_KEYS = ("accept_score", "reject_score", "range")
+_LEGACY_KEYS = _VERDICT_KEYS + _LEGACY_SCORE_KEYS
 _NEW_KEYS = ("scoring", "max_score", "score_aggregation", "require_pass")
 
 
@@ -29,8 +31,11 @@ def group_tests(
 ) -> Grouping:
     rules = _rules(package, config, data, points, scoring)
     tests: dict[str, Test] = {}
-    if rules == "legacy":
-        return Grouping(rules, legacy_group(data, read_grader(package, config), tests), tests)
+    # Without scores, a grader still decides the verdict.
+    if rules == "legacy" or (rules == "pass-fail" and _first_use(data, _VERDICT_KEYS)):
+        package.findings.extend(unknown_flags(data))
+        rule = _legacy_score_rule(config) if scoring else "ignored"
+        return Grouping(rules, legacy_group(data, read_grader(package, config), rule, tests), tests)
     if rules == "2025-09":
         scorer = Scorer(every_folder_is_a_group=config.version == "2023-07-draft")
         return Grouping(rules, scorer.root(data), scorer.tests)
@@ -49,7 +54,7 @@ def _rules(
     if points or (scoring and not data.subfolder("secret")):
         return "points"
     if not scoring:
-        use = new or _first_use(data, ("accept_score", "reject_score", "range"))
+        use = new or _first_use(data, _LEGACY_SCORE_KEYS)
         if use and use[0].file:
             text = f"'{use[1]}' is ignored, as this is a pass-fail problem."
             remedy = "For scores, write 'type: scoring' in problem.yaml."
@@ -59,6 +64,12 @@ def _rules(
         remedy = f"Use it or '{new[1]}', throughout the package."
         raise legacy[0].error(f"'{legacy[1]}' belongs to the legacy scoring", remedy, legacy[1])
     return "legacy" if legacy or (config.version == "legacy" and not new) else "2025-09"
+
+
+def _legacy_score_rule(config: Config) -> ScoreRule:
+    """A legacy package says whether its validator gives scores. If not, the best is known."""
+    may_score = "score" in config.traits or config.version != "legacy" or config.keys.judge.checker
+    return "free" if may_score else "forbidden"
 
 
 def _first_use(data: Folder, keys: tuple[str, ...]) -> tuple[Folder, str] | None:

@@ -1,4 +1,4 @@
-"""The tests under `judge: tests:`: written inline, made from a seed, or named to change a file's."""
+"""The tests under `judge: tests:`: written inline, made from a seed, or naming one on disk."""
 
 from collections.abc import Iterator
 

@@ -39,10 +39,10 @@ def _read(
     name = name or Path(os.path.abspath(root)).name
     package = Package(name, Tree(root, neighbours=neighbours), cache)
     spec = spec or package.first(*_MARKS)
-    if spec and spec.suffix.lower() != ".xml" and not package.first("data"):
-        if polygon := package.first("problem.xml"):
-            package.warn("problem.xml is read instead of this.", "Keep one.", spec)
-            spec = polygon
+    polygon = None if package.first("data") else package.first("problem.xml")
+    if polygon and spec and spec.suffix.lower() != ".xml":
+        package.warn("problem.xml is read instead of this.", "Keep one.", spec)
+        spec = polygon
     if spec and spec.suffix.lower() == ".xml":
         from judge.spec.polygon.reader import read_polygon
 

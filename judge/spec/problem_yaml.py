@@ -95,9 +95,9 @@ class ProblemKeys(Struct, frozen=True, kw_only=True):
     scoring: Grading | None = None
     languages: Words = "all"
     constants: dict[str, str | dict[str, str]] = {}
+    allow_file_writing: bool = False
     judge: OwnKeys = OwnKeys()
     # Known, and of no use in judging.
-    allow_file_writing: object = None
     author: object = None
     credits: object = None
     embargo_until: object = None

@@ -4,6 +4,8 @@ import re
 from pathlib import Path
 from typing import Literal
 
+from msgspec.structs import replace
+
 from judge.errors import UserError
 from judge.model.problem import Inline, Test, ValidationTest
 from judge.spec.folders import Folder, GroupKeys, TestKeys, inherit, make_test
@@ -126,7 +128,7 @@ class DataReader:
         if f"{stem}.desc" in files:
             description = self._package.text(files[f"{stem}.desc"])
         extras = listing.folders.get(f"{stem}.files")
-        return make_test(
+        test = make_test(
             f"{folder.name}/{stem}",
             self._tree.file(files[f"{stem}.in"]),
             self._answer(folder, stem, files),
@@ -135,6 +137,8 @@ class DataReader:
             description=description.strip(),
             files=program_files(self._tree, extras) if extras else None,
         )
+        dialogue = files.get(f"{stem}.interaction") if test.sample else None
+        return replace(test, interaction=self._tree.file(dialogue)) if dialogue else test
 
     def _answer(self, folder: Folder, stem: str, files: dict[str, Path]) -> Path | Inline | None:
         if f"{stem}.ans" in files:

@@ -1,12 +1,14 @@
 """Groups and scores by the legacy rules: on_reject, grader_flags, accept_score and graders."""
 
 import math
+from collections.abc import Iterator
 from typing import Any
 
 from msgspec.structs import replace
 
 from judge.errors import did_you_mean
-from judge.model.problem import Group, Test
+from judge.model.finding import Finding
+from judge.model.problem import Group, ScoreRule, Test
 from judge.model.program import Program
 from judge.spec.folders import Folder
 from judge.spec.problem_yaml import words
@@ -15,13 +17,16 @@ from judge.spec.yaml_file import parse_number
 _FLAGS: dict[str, dict[str, Any]] = {
     **{mode: {"verdict_mode": mode} for mode in ("worst_error", "first_error", "always_accept")},
     **{mode: {"aggregation": mode} for mode in ("sum", "avg", "min", "max")},
+    "no_errors": {"verdict_mode": "worst_error"},
     "accept_if_any_accepted": {"accept_if_any": True},
     "ignore_sample": {},
 }
 _INFINITIES = {"inf": math.inf, "+inf": math.inf, "-inf": -math.inf}
 
 
-def legacy_group(folder: Folder, grader: Program | None, tests: dict[str, Test]) -> Group:
+def legacy_group(
+    folder: Folder, grader: Program | None, rule: ScoreRule, tests: dict[str, Test]
+) -> Group:
     """Adds the folder's tests, with their points, to `tests`."""
     keys = folder.inherited
     flags = words(keys.grader_flags)
@@ -32,13 +37,13 @@ def legacy_group(folder: Folder, grader: Program | None, tests: dict[str, Test])
         if isinstance(child, Test):
             points = 1 if keys.accept_score is None else keys.accept_score
             tests[child.name] = replace(
-                child, points=points, reject_points=keys.reject_score or 0, score_rule="free"
+                child, points=points, reject_points=keys.reject_score or 0, score_rule=rule
             )
             children.append(child.name)
         elif any(child.tests()) or (custom and child.path.is_dir()):  # a grader counts its lines
-            inner = legacy_group(child, grader, tests)
+            inner = legacy_group(child, grader, rule, tests)
             children.append(replace(inner, counts=not (ignore_sample and child.name == "sample")))
-    low, high = _range(folder)
+    low, high = (-math.inf, math.inf) if rule == "ignored" else _range(folder)
     group = Group(
         name=folder.name,
         children=tuple(children),
@@ -48,20 +53,23 @@ def legacy_group(folder: Folder, grader: Program | None, tests: dict[str, Test])
         max_score=high if math.isfinite(high) else None,
     )
     if not custom:
-        return _with_flags(group, flags, folder)
+        for flag in flags:
+            group = replace(group, **_FLAGS.get(flag, {}))
+        return group
     if grader is None:
         remedy = "Put the grader in graders/, or write 'grading: default'."
         raise folder.error("grading is custom, but there is no grader", remedy, "grading")
     return replace(group, grader=grader, grader_args=flags)
 
 
-def _with_flags(group: Group, flags: tuple[str, ...], folder: Folder) -> Group:
-    for flag in flags:
-        if flag not in _FLAGS:
-            remedy = did_you_mean(flag, _FLAGS) or f"Its flags are: {', '.join(_FLAGS)}."
-            raise folder.error(f"the default grader has no flag '{flag}'", remedy, "grader_flags")
-        group = replace(group, **_FLAGS[flag])
-    return group
+def unknown_flags(data: Folder) -> Iterator[Finding]:
+    """Other tools ignore them too, and a group may inherit a custom grader's."""
+    for folder in data.folders():
+        for flag in words(folder.own.grader_flags):
+            if folder.file and folder.inherited.grading != "custom" and flag not in _FLAGS:
+                text = f"the default grader has no flag '{flag}', so it is ignored."
+                remedy = did_you_mean(flag, _FLAGS) or f"Its flags are: {', '.join(_FLAGS)}."
+                yield folder.file.warning(text, remedy, "grader_flags")
 
 
 def _range(folder: Folder) -> tuple[float, float]:

@@ -1,6 +1,6 @@
 """Reads a folder that holds tests and, at most, a short problem.yaml."""
 
-import os
+import posixpath
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -106,7 +106,8 @@ def _is_executable(package: Package, path: Path) -> bool:
 
 
 def _without_common_folder(pairs: dict[str, Pair]) -> dict[str, Pair]:
-    start = os.path.commonprefix(list(pairs)).rfind("/") + 1
+    common = posixpath.commonpath([posixpath.dirname(name) for name in pairs] or [""])
+    start = len(common) + bool(common)
     return {name[start:]: pair for name, pair in pairs.items()}
 
 
