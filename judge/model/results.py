@@ -6,6 +6,7 @@ from msgspec import Struct
 
 from judge.model.finding import Finding
 from judge.model.grades import Grades
+from judge.model.margin import Margin
 from judge.model.standings import Standings
 from judge.model.verdict import Verdict
 
@@ -147,3 +148,4 @@ class Results(Record, frozen=True, kw_only=True):
     grades: Grades | None = None
     standings: Standings | None = None
     findings: tuple[Finding, ...] | None = None  # None: the problem was not verified
+    margin: Margin | None = None  # of a verified problem's time limit

@@ -1,0 +1,1 @@
+"""Checks a problem itself: its files, validators, checker, examples and time limit."""
