@@ -72,6 +72,10 @@ class Cache:
         os.replace(draft, shelf / key)
         return shelf / key
 
+    def draft(self, kind: str, name: str) -> Path:
+        """A place to write a file bit by bit, before it is renamed to its key beside it."""
+        return self._shelf(kind) / f"draft-{name}"
+
     def existing_folder(self, kind: str, key: str) -> Path | None:
         """The folder that `folder` made for this key, if all of it is still there."""
         entry = self.root / kind / key

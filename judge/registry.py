@@ -108,6 +108,7 @@ class Shelf(Mapping[str, T], Generic[T]):
 class Registry:
     def __init__(self, origins: Sequence[Origin]) -> None:
         self.origins = tuple(origins)
+        self.loaded: list[Origin] = []
         self.warnings: list[str] = []
         self._broken: list[str] = []
         self._solvers: dict[str, Shelf[api.Solver]] = {}
@@ -138,9 +139,10 @@ class Registry:
             return [origin.target]
         name = origin.target.partition(":")[0].strip()
         module = sys.modules[name]
-        packages = (
-            sys.modules.get(each) for each in (module.__package__ or "", name.split(".")[0])
-        )
+        # A built-in's own package is enough: the judge's version stands for the rest.
+        outermost = name.split(".")[0]
+        names = (module.__package__ or "", "" if outermost == "judge" else outermost)
+        packages = map(sys.modules.get, names)
         folders = {folder for package in packages for folder in getattr(package, "__path__", ())}
         files = {file for folder in folders for file in Path(folder).rglob("*.py")}
         return sorted(file for file in files | {Path(module.__file__ or "")} if file.is_file())
@@ -152,6 +154,7 @@ class Registry:
             self._broken.append(f"the broken plugin {origin.label}")
             self.warnings.append(f"plugin {origin.label} is skipped: {describe(error)}")
             return
+        self.loaded.append(origin)
         if not offered and isinstance(origin.target, Path):
             self.warnings.append(f"plugin {origin.label} offers nothing. Is @hookimpl missing?")
         for kind, item in offered:

@@ -85,8 +85,9 @@ def _print_grid(problem: ProblemInfo, rows: Sequence[SubmissionResult]) -> None:
             [_seconds(row)],
             *[[_memory(row)]] * roomy,
             [" ", *strip(problem.tests, {test.name: test for test in row.tests}, room)],
-            *[[" ", *_expectation(row, "✓", "✗ ")]] * expecting,
         ]
+        if expecting:
+            cells.append([" ", *_expectation(row, "✓", "✗ ")])
         table.add_row(*(terminal.styled(*parts) for parts in cells))
     console.print(table)
     terminal.say(("Each letter starts a verdict; lower case is a sample; - was not run.", "dim"))

@@ -194,7 +194,7 @@ class Engine:
         if settings.cluster:
             from judge.engine.cluster.pool import ClusterPool
 
-            return ClusterPool(settings, setup, self.programs, self.notify)
+            return ClusterPool(settings, setup, self.registry, self.notify)
         return LocalPool(settings.workers, setup, self.scratch, self.cache, self.programs)
 
     def _admitted(self, submission: Submission) -> Program | UserError:
@@ -253,7 +253,7 @@ class Engine:
         ]
         if conditions.visualiser:
             code.append(self.programs.code_key(registry.visualisers.origins[conditions.visualiser]))
-        return keys.key_of(conditions, code, self.confinement.available)
+        return keys.key_of(conditions, code, self.confinement.available, keys.judge_key())
 
     def _fingerprint(self, prepared: Prepared) -> str:
         return keys.key_of(prepared.key, replace(prepared.conditions, visualiser=None))[:12]

@@ -144,6 +144,18 @@ class Precompile(Struct, frozen=True):
     language: str
 
 
+class Survey(Struct, frozen=True):
+    """Asks what the worker's machine can do. The reply is an Abilities."""
+
+
+class Abilities(Struct, frozen=True, kw_only=True):
+    judge: str  # the key of the judge's own code
+    obstacle: str  # why it cannot confine
+    languages: dict[str, tuple[str, ...]]  # each one's version and flags
+    lacking: dict[str, tuple[str, str]]  # for each other language, the problem and its remedy
+    plugins: dict[str, str]  # the key of each one's code, by label
+
+
 class Fault(Struct, frozen=True):
     """The reply when the host, the problem or a plugin failed."""
 
@@ -151,4 +163,4 @@ class Fault(Struct, frozen=True):
     worker_lost: bool = False
 
 
-Job = RunJob | CheckJob | Command | Call | Precompile
+Job = RunJob | CheckJob | Command | Call | Precompile | Survey

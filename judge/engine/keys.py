@@ -13,6 +13,7 @@ import msgspec
 from judge import __version__
 from judge.errors import JudgeError
 from judge.model.program import Program
+from judge.registry import Registry
 
 
 def digest(path: Path) -> str:
@@ -37,6 +38,21 @@ def build_key(program: Program, toolchain: object) -> str:
 def run_key(build: str, conditions: str, test: object) -> str:
     """`conditions` is the key of the checkers and limits; `test` holds files and arguments."""
     return key_of("run", build, conditions, test)
+
+
+@functools.cache
+def judge_key() -> str:
+    """The same on two machines that judge by the same code, however it was installed."""
+    folders = (Path(__file__).parent.parent / name for name in ("engine", "model", "sandbox"))
+    return key_of(__version__, sorted(digest(file) for f in folders for file in f.rglob("*.py")))
+
+
+def plugin_keys(registry: Registry) -> dict[str, str]:
+    """Likewise for each plugin that loaded, by its label."""
+    return {
+        origin.label: key_of(sorted(map(digest, registry.source_files(origin))))
+        for origin in registry.loaded
+    }
 
 
 @functools.lru_cache(maxsize=1 << 18)

@@ -17,7 +17,7 @@ from typing import Any, Protocol
 from judge.cache import Cache
 from judge.engine import wire
 from judge.engine.build.builder import Builder
-from judge.engine.jobs import Call, CheckJob, Command, Fault, Job, Precompile, Setup
+from judge.engine.jobs import Call, CheckJob, Command, Fault, Job, Precompile, Setup, Survey
 from judge.engine.programs import Programs
 from judge.model.program import Limits, Program
 from judge.sandbox.spawner import Spawner
@@ -33,9 +33,12 @@ class Ticket:
 
 
 class Pool(Protocol):
-    slots: int  # how many jobs are worth having in flight
     slice_seconds: float  # a job's length at which its sending costs next to nothing
     first_batch: int  # tests in a submission's first job, before their speed is known
+
+    @property
+    def slots(self) -> int:
+        """How many jobs are worth having in flight."""
 
     def submit(self, job: Job) -> Ticket: ...
 
@@ -188,7 +191,7 @@ def _patience(job: Job) -> float:
     """A backstop only: programs and plugin calls each have a much tighter limit of their own."""
     if isinstance(job, Call):
         return 600 + job.seconds * len(job.arguments)
-    if isinstance(job, Precompile):
+    if isinstance(job, Precompile | Survey):
         return 3600
     if isinstance(job, Command):
         return 3600 + 30 * job.limits.cpu_seconds

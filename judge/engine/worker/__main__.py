@@ -11,8 +11,8 @@ from pathlib import Path
 
 from judge.cache import Cache
 from judge.engine import wire
-from judge.engine.jobs import Call, CheckJob, Command, Fault, Job, Precompile, RunJob, Setup
-from judge.engine.worker import calls, commands, runs
+from judge.engine.jobs import Call, CheckJob, Command, Fault, Job, Precompile, RunJob, Setup, Survey
+from judge.engine.worker import calls, commands, runs, survey
 from judge.engine.worker.gate import Gate
 from judge.engine.worker.workshop import Dismissed, Workshop
 from judge.errors import JudgeError, UserError
@@ -32,6 +32,8 @@ def perform(shop: Workshop, job: Job) -> object:
             case Precompile():
                 shop.builder.precompile(job.language)
                 return None
+            case Survey():
+                return survey.survey(shop)
     except (JudgeError, UserError, OSError) as error:
         return Fault(str(error))
     except Exception:
