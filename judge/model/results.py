@@ -98,6 +98,7 @@ class Statement(Record, frozen=True, kw_only=True):
     text: str  # a PDF is held as base64
     language: str = "en"
     images: dict[str, str] = {}  # the name that the text uses -> a data: URL
+    dialogues: tuple[str, ...] = ()  # interactive samples that are not tests, marked as in Detail
 
 
 class TestInfo(Record, frozen=True, kw_only=True):

@@ -30,7 +30,8 @@ from judge.report.standings import public_contest
 
 _COMMENTS = {
     "latex": re.compile(
-        r"\\begin\{comment\}.*?\\end\{comment\}"
+        r"\\begin\{comment\}.*?(?:\\end\{comment\}|\Z)"
+        r"|\\iffalse\b.*?(?:\\(?:else|fi)\b|\Z)|\\end\{document\}.*"
         r"|(?P<kept>\\begin\{(verbatim|lstlisting)\}.*?\\end\{\2\}|\\url\{[^{}\n]*\}"
         r"|\\verb([^\w\s])[^\n]*?\3|\\.)"
         r"|%[^\n]*\n?[ \t]*",
@@ -159,7 +160,7 @@ def _test(test: TestResult, aliases: Aliases, own: bool) -> TestResult:
 
 def _detail(detail: Detail, own: bool) -> Detail:
     return Detail(
-        input=detail.input,
+        input=None if detail.dialogue else detail.input,  # only the interactor reads it
         output=detail.output,
         answer=detail.answer,
         stderr=detail.stderr if own else None,
@@ -204,6 +205,7 @@ def _test_info(test: TestInfo, aliases: Aliases) -> TestInfo:
         description=test.description,
         input=test.input,
         answer=test.answer,
+        dialogue=test.dialogue,
     )
 
 
@@ -217,6 +219,7 @@ def _statement(statement: Statement) -> Statement:
         text=text,
         language=statement.language,
         images={name: url for name, url in statement.images.items() if name in text},
+        dialogues=statement.dialogues,
     )
 
 

@@ -11,6 +11,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 from judge.api import Report, Results, SubmissionResult, TestResult, Verdict
 
 from .files import write_file
+from .outcomes import is_partly_accepted
 
 MAX_LISTED_TESTS = 50  # CI servers refuse large files
 
@@ -79,12 +80,13 @@ def _case(submission: SubmissionResult, name: str) -> Element:
 def _fault(submission: SubmissionResult) -> str | None:
     if submission.verdict == Verdict.JE:
         return "error"
-    unplanned = submission.expected is None and submission.verdict != Verdict.AC
+    falls_short = submission.verdict != Verdict.AC or is_partly_accepted(submission)
+    unplanned = submission.expected is None and falls_short
     return "failure" if unplanned or submission.mismatch is not None else None
 
 
 def _summary(submission: SubmissionResult, verdict: Verdict) -> str:
-    summary = verdict.value
+    summary = "partly accepted" if is_partly_accepted(submission) else verdict.value
     if submission.deciding_test and verdict != Verdict.AC:
         summary += f" on {submission.deciding_test}"
     if submission.score is not None:

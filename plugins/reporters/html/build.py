@@ -2,7 +2,7 @@
 
 from judge.api import Report, Results
 
-from . import grades, problem, scoreboard
+from . import changes, grades, problem, scoreboard
 from .run import Link, Run, slugs
 from .site import Site
 
@@ -10,17 +10,16 @@ from .site import Site
 def write(report: Report) -> None:
     site = Site()
     runs = _runs(report.runs)
-    latest: dict[str, Run] = {}
+    changed = changes.among(runs)
     for index, run in enumerate(runs):
         for name, info in run.problems.items():
-            problem.add(site, run, info, earlier=latest.get(name))
-            latest[name] = run
+            problem.add(site, run, info, changed.get((run, name)))
         if run.results.grades:
             grades.add(site, run, report.feedback[index] if report.feedback else ())
         elif not run.is_one_problem:
             _add_front_page(site, run)
     if len(runs) != 1:
-        _add_overview(site, "index.html", "Results", runs, ())
+        _add_overview(site, "index.html", "Results", runs, (), changed)
     site.write(report.path)
 
 
@@ -40,10 +39,16 @@ def _add_front_page(site: Site, run: Run) -> None:
     if run.results.standings:
         scoreboard.add(site, run)
         return
-    _add_overview(site, run.front, run.title, [run], run.above)
+    _add_overview(site, run.front, run.title, [run], run.above, {})
 
 
 def _add_overview(
-    site: Site, path: str, title: str, runs: list[Run], trail: tuple[Link, ...]
+    site: Site,
+    path: str,
+    title: str,
+    runs: list[Run],
+    trail: tuple[Link, ...],
+    changed: dict[tuple[Run, str], changes.Changes],
 ) -> None:
-    site.page(path, "overview.html", runs=runs, title=title, trail=trail, tally=problem.tally)
+    shown = {"runs": runs, "changed": changed, "tally": problem.tally}
+    site.page(path, "overview.html", title=title, trail=trail, **shown)

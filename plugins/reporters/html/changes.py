@@ -1,8 +1,9 @@
 """What changed between two runs of one problem."""
 
+from collections import Counter
 from typing import NamedTuple
 
-from judge.api import ProblemInfo, SubmissionResult
+from judge.api import ProblemInfo, SubmissionResult, Verdict
 
 from .filters import counted, number
 from .run import Run
@@ -26,20 +27,51 @@ class Changes(NamedTuple):
     caveats: list[str]  # how the two runs' conditions differ
 
 
-def between(earlier: Run, later: Run, problem: str) -> Changes:
-    old = {each.id: each for each in earlier.submissions[problem]}
-    new = {each.id: each for each in later.submissions[problem]}
-    pairs = [(old.get(key), new.get(key)) for key in new | old]
+def among(runs: list[Run]) -> dict[tuple[Run, str], Changes]:
+    """Compares each run of a problem with the last of its kind: a contest's only with the same
+    contest's, and a class's only with a class's."""
+    latest: dict[object, Run] = {}
+    found = {}
+    for run in (run for run in runs if run.lists_submissions):
+        contest = run.results.standings
+        for problem in run.problems:
+            kind = (problem, contest.name if contest else None, bool(run.results.grades))
+            if earlier := latest.get(kind):
+                found[run, problem] = _between(earlier, run, problem)
+            latest[kind] = run
+    return found
+
+
+def _between(earlier: Run, later: Run, problem: str) -> Changes:
+    pairs = _paired(earlier.submissions[problem], later.submissions[problem])
     rows = [Change(*pair, what) for pair in pairs if (what := _difference(*pair))]
     caveats = _caveats(earlier.problems[problem], later.problems[problem])
     return Changes(earlier, rows, len(pairs) - len(rows), caveats)
+
+
+def _paired(
+    old: list[SubmissionResult], new: list[SubmissionResult]
+) -> list[tuple[SubmissionResult | None, SubmissionResult | None]]:
+    """By id, and else by a name that only one on each side has: `--public` changes ids."""
+    left = {each.id: each for each in old}
+    same_id = [left.pop(each.id, None) for each in new]
+    names = Counter(each.name for each in (*old, *new))
+    by_name = {each.name: key for key, each in left.items() if names[each.name] == 2}
+    pairs: list[tuple[SubmissionResult | None, SubmissionResult | None]] = []
+    for before, after in zip(same_id, new, strict=True):
+        if before is None and after.name in by_name:
+            before = left.pop(by_name[after.name])
+        pairs.append((before, after))
+    return pairs + [(each, None) for each in left.values()]
 
 
 def _difference(before: SubmissionResult | None, after: SubmissionResult | None) -> str:
     if before is None or after is None:
         return "new" if after else "no longer judged"
     if before.verdict != after.verdict:
-        return "another verdict"
+        if before.verdict == Verdict.AC:
+            return "no longer accepted"
+        return "now accepted" if after.verdict == Verdict.AC else "another verdict"
     if before.score != after.score:
         return "another score"
     verdicts = {test.name: test.verdict for test in before.tests}

@@ -6,8 +6,11 @@ from typing import NamedTuple
 
 from judge.api import ProblemInfo, SubmissionResult, Verdict
 
-from . import changes, statement, submission
+from ..outcomes import is_partly_accepted
+from . import statement, submission
+from .changes import Changes
 from .grid import Columns
+from .margin import Axis
 from .run import Link, Run
 from .site import Site, digest
 
@@ -20,6 +23,7 @@ _VERDICT_ORDER = {verdict: place for place, verdict in enumerate((*Verdict, None
 class Tally(NamedTuple):
     total: int
     verdicts: dict[str, int]  # of those that occur
+    partly: int  # of the accepted, how many failed some test
     expected: int  # how many state an expectation
     unexpected: int
     best: list[SubmissionResult]
@@ -30,19 +34,18 @@ def tally(submissions: list[SubmissionResult]) -> Tally:
     return Tally(
         len(submissions),
         {verdict or "not judged": counts[verdict] for verdict in _VERDICT_ORDER if counts[verdict]},
+        sum(map(is_partly_accepted, submissions)),
         sum(each.expected is not None and each.verdict is not None for each in submissions),
         sum(each.mismatch is not None for each in submissions),
         [each for each in submissions if each.rank == 1],
     )
 
 
-def add(site: Site, run: Run, problem: ProblemInfo, earlier: Run | None) -> None:
+def add(site: Site, run: Run, problem: ProblemInfo, changes: Changes | None) -> None:
     """Adds the problem's pages and those of its submissions."""
-    # All that a public contest says of a submission is on its scoreboard.
-    listed = not (run.results.standings and run.results.public)
-    order = _in_order(run.submissions[problem.name]) if listed else []
+    order = _in_order(run.submissions[problem.name]) if run.lists_submissions else []
     columns = Columns(problem, order)
-    submission.add_all(site, run, problem, columns, order)
+    submission.add_all(site, run, problem, columns, order, _earlier_attempts(changes))
     shared = {"run": run, "problem": problem, "columns": columns, "usage": submission.usage}
     grids = _add_grids(site, run, problem, order, shared) if len(order) > GRID_ROWS else []
     pdf = statement.add_pdf(site, problem, run.problem_path(problem.name, "statement.pdf"))
@@ -58,17 +61,33 @@ def add(site: Site, run: Run, problem: ProblemInfo, earlier: Run | None) -> None
             "grids": grids,
             "groups": {} if grids else _scored_groups(order),
             "statement": statement.as_html(problem),
+            "samples": [t for t in problem.tests if t.sample and (t.input or t.dialogue)],
+            "dialogues": problem.statement.dialogues if problem.statement else (),
             "pdf": pdf,
             "dated": dated,
             "workers": Counter(test.worker for each in order for test in each.tests if test.worker),
             "reused": sum(test.reused for each in order for test in each.tests),
             "findings": run.results.findings if run.is_one_problem else None,
-            "changes": changes.between(earlier, run, problem.name) if earlier else None,
+            "changes": changes,
+            "margin": run.results.margin if run.is_one_problem else None,
+            "time_axis": Axis,
         }
 
     confined = run.results.run and run.results.run.confined
-    inputs = None if dated or earlier else (problem, order, trail, confined)
+    inputs = None if dated or changes else (problem, order, trail, confined)
     site.cached_page(run.problem_path(problem.name), "problem/page.html", inputs, context)
+
+
+def _earlier_attempts(changes: Changes | None) -> dict[str, submission.Earlier]:
+    if changes is None:
+        return {}
+    return {
+        after.id: submission.Earlier(
+            before.verdict, before.score, changes.earlier.submission_path(before)
+        )
+        for before, after, _ in changes.rows
+        if before and after and (before.verdict, before.score) != (after.verdict, after.score)
+    }
 
 
 def _in_order(submissions: list[SubmissionResult]) -> list[SubmissionResult]:

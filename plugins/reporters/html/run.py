@@ -42,6 +42,11 @@ class Run:
         """Then the problem's page is the front page."""
         return len(self.problems) == 1 and not (self.results.standings or self.results.grades)
 
+    @property
+    def lists_submissions(self) -> bool:
+        """All that a public contest says of a submission is on its scoreboard."""
+        return not (self.results.standings and self.results.public)
+
     def problem_path(self, name: str, file: str = "index.html") -> str:
         inner = "" if self.is_one_problem else f"problems/{self._problem_folders[name]}/"
         return f"{self.folder}{inner}{file}"

@@ -51,7 +51,7 @@ class Site:
     def _edition(self) -> str:
         """Changes with the templates and the code that fills them."""
         places = (resources.files("judge.templates") / "pages", resources.files(__package__))
-        return digest([_texts(place) for place in places])
+        return digest([str(asset("report.css")), *map(_texts, places)])
 
 
 def render(template: str, **context: object) -> bytes:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from judge.api import ProblemInfo, SubmissionResult, Verdict
 
+from ..outcomes import is_partly_accepted
 from .grid import Columns
 from .listing import compared, numbered
 from .run import Link, Run
@@ -21,6 +22,14 @@ class Usage(NamedTuple):
     passed: int
 
 
+class Earlier(NamedTuple):
+    """The submission in the run before."""
+
+    verdict: Verdict | None
+    score: float | None
+    path: str
+
+
 def usage(submission: SubmissionResult) -> Usage:
     tests = submission.tests
     return Usage(
@@ -31,7 +40,12 @@ def usage(submission: SubmissionResult) -> Usage:
 
 
 def add_all(
-    site: Site, run: Run, problem: ProblemInfo, columns: Columns, order: list[SubmissionResult]
+    site: Site,
+    run: Run,
+    problem: ProblemInfo,
+    columns: Columns,
+    order: list[SubmissionResult],
+    earlier: dict[str, Earlier],
 ) -> None:
     trail = run.trail(problem.name)
     unconfined = bool(run.results.run and not run.results.run.confined)
@@ -40,11 +54,12 @@ def add_all(
 
     def page_context(index: int) -> dict[str, object]:
         steps = {"previous": links[index], "next": links[index + 2]}
-        around = {"trail": trail, "info": run.results.run, **steps}
+        around: dict[str, object] = {"trail": trail, "info": run.results.run, **steps}
+        around["earlier"] = earlier.get(order[index].id)
         return context(problem, order[index], columns) | around
 
     for index, each in enumerate(order):
-        inputs = (shared, each, links[index], links[index + 2])
+        inputs = (shared, each, links[index], links[index + 2], earlier.get(each.id))
         path = run.submission_path(each)
         site.cached_page(path, "submission/page.html", inputs, partial(page_context, index))
 
@@ -66,6 +81,8 @@ def context(
         "columns": columns or Columns(problem, [submission]),
         "used": usage(submission),
         "time_limit": submission.time_limit or problem.time_limit,
+        "partly": is_partly_accepted(submission),
+        "earlier": None,
         "rejected": rejected,
         "failures": told[:MAX_OPENABLE],
         "examples": seen[:1],

@@ -23,7 +23,7 @@ def test_only_what_changed_is_listed(tmp_path):
     )
     text = later_page(tmp_path, before, after)
     assert (
-        "broken AC 10 ms WA 10 ms another verdict slowed AC 10 ms AC 300 ms slower "
+        "broken AC 10 ms WA 10 ms no longer accepted slowed AC 10 ms AC 300 ms slower "
         "scored AC 1 10 ms AC 2 10 ms another score fresh AC 10 ms new "
         "gone AC 10 ms no longer judged 5 changed, 1 unchanged."
     ) in text

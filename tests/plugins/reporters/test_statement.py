@@ -10,11 +10,12 @@ from judge.plugins.reporters.html.statement import as_html
 from reports import Page, problem, results, write_report
 
 PNG = "data:image/png;base64,AAAA"
+PDF = "data:application/pdf;base64,AAAA"
 MARK = '<b id="mark">x</b>'
 
 
 def html(format, text, **fields):
-    images = {"map": PNG, "a b.png": PNG, "far": "https://example.org/x.png"}
+    images = {"map": PNG, "a b.png": PNG, "plan.pdf": PDF, "far": "https://example.org/x.png"}
     statement = Statement(format=format, text=text, images=images, **fields)
     return str(as_html(problem(statement=statement))).strip()
 
@@ -48,7 +49,8 @@ def without_maths(page):
             "<ol><li><p>a</p></li><li><p><strong>x</strong>  b</p></li></ol>",
         ),
         (
-            r"\begin{tabular}{|l|p{2cm}|}\hline a & $1$ \\ \hline \multicolumn{2}{c}{b}\\\end{tabular}",
+            r"\begin{tabular}{|l|p{2cm}|}\hline a & $1$ \\ "
+            r"\hline \multicolumn{2}{c}{b}\\\end{tabular}",
             '<table><tr><td>a</td><td>1</td></tr><tr><td colspan="2">b</td></tr></table>',
         ),
         (
@@ -64,9 +66,16 @@ def without_maths(page):
             '<p><a href="https://example.org/a%20b" rel="nofollow noopener">here</a></p>',
         ),
         (r"a\footnote{b}", '<p>a<sup>1</sup></p><hr><ol class="footnotes"><li>b</li></ol>'),
+        (r"a\iffalse hint\fi, b\iffalse{x}\else, c\fi\end{document}draft", "<p>a, b, c</p>"),
+        (r"Within \timelimit{} s", "<p>Within 1 s</p>"),
+        (
+            r"\includegraphics{plan.pdf}",
+            f'<p><a href="{PDF}" download="picture.pdf">[Picture: plan.pdf]</a></p>',
+        ),
         (r"\unknown{kept} \begin{strange}too\end{strange}", "<p>kept</p><p>too</p>"),
         (
-            r"\begin{problem}{Sum}{in}{out}{1 second}{256 MB}Add <<\t{a}>>.\InputFile Two.\Examples\begin{example}\exmpfile{1}{1.a}\end{example}\end{problem}",
+            r"\begin{problem}{Sum}{in}{out}{1 second}{256 MB}Add <<\t{a}>>."
+            r"\InputFile Two.\Examples\begin{example}\exmpfile{1}{1.a}\end{example}\end{problem}",
             "<p>Add «<code>a</code>».</p><h3>Input</h3><p>Two.</p>",
         ),
     ],
@@ -75,7 +84,8 @@ def test_latex(text, expected):
     assert without_maths(html("latex", text)) == expected
 
 
-def test_polygon_headings_follow_the_language():
+def test_headings_follow_the_language():
+    assert html("latex", r"\Output\Notes", language="pt-BR") == "<h3>Saída</h3>\n<h3>Note</h3>"
     assert html("latex", r"\OutputFile", language="ru") == "<h3>Выходные данные</h3>"
 
 

@@ -25,7 +25,8 @@ def as_html(problem: ProblemInfo) -> Markup:
             if statement.format == "latex":
                 from .latex import from_latex
 
-                return Markup(from_latex(statement.text, statement.images, statement.language))
+                setting = (statement.images, statement.language, problem.time_limit)
+                return Markup(from_latex(statement.text, *setting))
     return Markup('<pre class="plain">\n{}</pre>').format(statement.text)
 
 

@@ -27,14 +27,15 @@ _VERBATIM = re.compile(
 )
 
 
-def from_latex(text: str, images: Mapping[str, str], language: str) -> str:
-    return with_punctuation_held(_Converter(images, language).document(expanded(text)))
+def from_latex(text: str, images: Mapping[str, str], language: str, time_limit: float) -> str:
+    text = expanded(text, {r"\timelimit": f"{time_limit:g}"})
+    return with_punctuation_held(_Converter(images, language).document(text))
 
 
 class _Converter:
     def __init__(self, images: Mapping[str, str], language: str) -> None:
         self.images = images
-        self.russian = language.startswith("ru")
+        self.translations = words.TRANSLATIONS.get(language[:2].lower(), {})
         self.symbols = LatexNodes2Text()
         self.literals: list[str] = []
         self.footnotes: list[str] = []
@@ -122,7 +123,7 @@ class _Converter:
         if tag := words.HEADINGS.get(name):
             return _block(tag, _phrase(self.flow(last)))
         if name in words.SECTIONS:
-            return _block("h3", words.SECTIONS[name][self.russian])
+            return self._section(name)
         if name in words.COMMANDS or name.startswith("verb"):
             return self._command(name, arguments) if arguments else ""
         if name in ("\\", "newline", "linebreak", "par"):
@@ -164,6 +165,10 @@ class _Converter:
                 )
         return self.flow(last)
 
+    def _section(self, name: str) -> str:
+        title = words.SECTIONS[name]
+        return _block("h3", self.translations.get(title, title))
+
     def _literal(self, nodes: list[Node]) -> str:
         index = _source(nodes)
         return self.literals[int(index)] if index.isdecimal() else index
@@ -183,7 +188,7 @@ class _Converter:
         if name in words.TABLES:
             return _block("table", "".join(self._rows(nodes)))
         if name in words.SECTIONS:
-            return _block("h3", words.SECTIONS[name][self.russian]) + self.flow(nodes) + _BREAK
+            return self._section(name) + self.flow(nodes) + _BREAK
         if name in ("figure", "table", "wrapfigure"):
             return _block("figure", _paragraphs(self.flow(nodes)), "numbered" * (name == "figure"))
         if name == "center":

@@ -1,6 +1,7 @@
 """Expands the commands that a statement defines for itself, such as \\maxn."""
 
 import re
+from collections.abc import Mapping
 from typing import NamedTuple
 
 MAX_DEPTH = 8
@@ -11,6 +12,7 @@ _TOKEN = re.compile(
     r"|\\verb([^\w\s])[^\n]*?\3)"
     r"|(?P<definition>\\(?:(?:re)?newcommand|providecommand|def|(?P<operator>DeclareMathOperator))"
     r"\*?\s*\{?(?P<name>\\[a-zA-Z]+)\s*\}?\s*(?:\[(?P<count>\d)\]|(?P<marks>(?:#\d)*))\s*(?=\{))"
+    r"|(?P<unused>\\iffalse\b.*?(?:\\(?:else|fi)\b|\Z)|\\end\{document\}.*)"
     r"|(?P<command>\\(?:[a-zA-Z]+|.))"
     r"|(?P<comment>%[^\n]*(?:\n[ \t]*(?![ \t\n]))?)",
     re.DOTALL,
@@ -24,9 +26,9 @@ class _Macro(NamedTuple):
     body: str
 
 
-def expanded(text: str) -> str:
+def expanded(text: str, given: Mapping[str, str]) -> str:
     """Also drops comments. Raises ValueError if the text grows out of all measure."""
-    macros: dict[str, _Macro] = {}
+    macros = {name: _Macro(0, body) for name, body in given.items()}
     limit = len(text) + MAX_GROWTH
     for _ in range(MAX_DEPTH):
         text, before = _expanded_once(text, macros, limit), text
@@ -49,7 +51,7 @@ def _expanded_once(text: str, macros: dict[str, _Macro], limit: int) -> str:
             body, position = _applied(macro, text, position, limit - length)
             parts.append(body)
             length += len(body)
-        elif not match["comment"]:
+        elif not (match["comment"] or match["unused"]):
             parts.append(match[0])
     return "".join(parts) + text[position:]
 

@@ -17,15 +17,30 @@ SWITCHES = {
     **dict.fromkeys(("tt", "ttfamily"), "code"),
 }
 HEADINGS = {"section": "h3", "subsection": "h4", "subsubsection": "h5", "paragraph": "h5"}
-# Commands and environments that stand for a heading, in English and in Polygon's other language.
+# Commands and environments that stand for a heading.
 SECTIONS = {
-    **dict.fromkeys(("Input", "InputFile"), ("Input", "Входные данные")),
-    **dict.fromkeys(("Output", "OutputFile"), ("Output", "Выходные данные")),
-    **dict.fromkeys(("Note", "Notes"), ("Note", "Примечание")),
-    **dict.fromkeys(("Explanation", "Explanations"), ("Explanation", "Пояснение")),
-    "Interaction": ("Interaction", "Протокол взаимодействия"),
-    "Scoring": ("Scoring", "Система оценки"),
-    "Constraints": ("Constraints", "Ограничения"),
+    **dict.fromkeys(("Input", "InputFile"), "Input"),
+    **dict.fromkeys(("Output", "OutputFile"), "Output"),
+    **dict.fromkeys(("Note", "Notes"), "Note"),
+    **dict.fromkeys(("Explanation", "Explanations"), "Explanation"),
+    **{name: name for name in ("Interaction", "Scoring", "Constraints")},
+}
+TRANSLATIONS = {
+    "de": {"Input": "Eingabe", "Output": "Ausgabe", "Interaction": "Interaktion"},
+    "es": {"Input": "Entrada", "Output": "Salida", "Interaction": "Interacción"},
+    "fr": {"Input": "Entrée", "Output": "Sortie"},
+    "nl": {"Input": "Invoer", "Output": "Uitvoer", "Interaction": "Interactie"},
+    "pt": {"Input": "Entrada", "Output": "Saída", "Interaction": "Interação"},
+    "ru": {
+        "Input": "Входные данные",
+        "Output": "Выходные данные",
+        "Note": "Примечание",
+        "Explanation": "Пояснение",
+        "Interaction": "Протокол взаимодействия",
+        "Scoring": "Система оценки",
+        "Constraints": "Ограничения",
+    },
+    "sv": {"Input": "Indata", "Output": "Utdata", "Interaction": "Interaktion"},
 }
 LISTS = {"itemize": "ul", "shortitems": "ul", "description": "ul", "enumerate": "ol"}
 TABLES = {"tabular": "[{", "tabular*": "{[{", "tabularx": "{[{", "longtable": "[{"}

@@ -48,6 +48,8 @@ def _written(element: Element) -> str:
     text = unescape(element.text or "")
     if tag == "mi" and text in "⌊⌋⌈⌉⟨⟩" and text:
         return f'<mo stretchy="false">{text}</mo>'
+    if tag == "mo" and text == "|" and element.get("stretchy") != "true":  # as in |x|
+        return '<mo stretchy="false" lspace="0" rspace="0">|</mo>'
     # Browsers draw other alphabets only from their own characters.
     if alphabet := _ALPHABETS.get(element.get("mathvariant", "")):
         text = "".join(_letter(character, alphabet) for character in text)
