@@ -9,6 +9,7 @@ from judge.engine.scoring import same_score
 from judge.model.expectation import Expectation, Rule
 from judge.model.results import SubmissionResult, TestResult
 from judge.model.verdict import Verdict
+from judge.spec.verdicts import label_of
 
 
 def expecting(verdict: Verdict) -> Expectation:
@@ -111,7 +112,7 @@ def _unmet(rule: Rule, result: SubmissionResult) -> str | None:
             continue
         if demand.message:
             return f"{scope} gave the message '{demand.message}'"
-        return f"{scope} gave {' or '.join(v for v in Verdict if v in (demand.required or ()))}"
+        return f"{scope} gave {label_of(demand.required or frozenset())}"
     return None
 
 

@@ -15,6 +15,7 @@ from judge.engine.prepared import Prepared, Submission
 from judge.engine.reference import is_accepted
 from judge.engine.submissions import examples
 from judge.errors import JudgeError, UserError
+from judge.model.problem import Timing
 from judge.model.results import SubmissionResult
 from judge.model.verdict import Verdict
 
@@ -67,8 +68,7 @@ def derive(engine: Engine, trial: Prepared) -> tuple[Derived, dict[str, Submissi
             trial.problem.folder,
         )
     slowest, name = max(times)
-    steps = max(math.ceil(slowest * timing.ac_to_limit / timing.resolution), 1)
-    limit = round(steps * timing.resolution, 6)
+    limit = limit_for(slowest, timing)
     derived = Derived(
         limit,
         f"The time limit of {limit:g} s is derived: {name} took {slowest:.2f} s, "
@@ -76,6 +76,11 @@ def derive(engine: Engine, trial: Prepared) -> tuple[Derived, dict[str, Submissi
     )
     engine.cache.write("limits", key, msgspec.json.encode(derived))
     return derived, results
+
+
+def limit_for(slowest: float, timing: Timing) -> float:
+    steps = math.ceil(round(slowest * timing.ac_to_limit / timing.resolution, 9))
+    return round(max(steps, 1) * timing.resolution, 6)
 
 
 def still_standing(submission: Submission, conditions: Conditions) -> SubmissionResult | None:

@@ -23,7 +23,7 @@ from judge.spec.package import Package
 from judge.spec.plain.reader import read_plain, with_plain_defaults
 from judge.spec.presets import Presets
 from judge.spec.problem_yaml import Config, read_config, words
-from judge.spec.statements import find_statement, read_statement, title_in
+from judge.spec.statements import find_statement, read_dialogues, read_statement, title_in
 
 _COMPILER_OUTPUT_MIB = 256
 
@@ -106,7 +106,8 @@ def _statement(package: Package, config: Config, presets: Presets) -> Statement 
 
     with package.dispensable("the statement", "warning"):
         if path := presets.statement or find_statement(package):
-            return read_statement(package, path, filled_in)
+            statement = read_statement(package, path, filled_in)
+            return replace(statement, dialogues=read_dialogues(package))
     return None
 
 

@@ -12,12 +12,15 @@ from judge.model.program import MIB
 from judge.model.results import Statement
 from judge.spec.package import Package
 from judge.spec.text_file import read_bytes
+from judge.text import clipped, printable
 
 MAX_TEXT_MIB = 1
 MAX_PDF_MIB = 16
 MAX_IMAGE_MIB = 4
 MAX_IMAGES_MIB = 16
 MAX_IMAGES = 200
+MAX_DIALOGUES = 50
+MAX_DIALOGUE_CHARACTERS = 4096
 
 # In order of preference.
 _FORMATS: dict[str, Literal["markdown", "latex", "text", "pdf"]] = {
@@ -33,6 +36,7 @@ _IMAGE_TYPES = {
     ".svg": "image/svg+xml",
     ".gif": "image/gif",
     ".webp": "image/webp",
+    ".pdf": "application/pdf",
 }
 _FILE_NAME = re.compile(
     r"(?:problem|statement|enunciado|testo)(?:\.([a-z]{2,3}(?:-[a-z]{2})?))?(\.md|\.tex|\.pdf|\.txt)",
@@ -72,6 +76,18 @@ def read_statement(package: Package, path: Path, edit: Callable[[str], str]) -> 
     text = edit(package.text(path, MAX_TEXT_MIB))
     images = {} if format == "text" else read_images(package, path.parent, text)
     return Statement(format=format, text=text, language=language, images=images)
+
+
+def read_dialogues(package: Package) -> tuple[str, ...]:
+    """The samples that are only a dialogue, and so are no tests."""
+    files = package.tree.listing(package.root / "data/sample").files
+    alone = [
+        path
+        for path in files.values()
+        if path.suffix == ".interaction" and f"{path.stem}.in" not in files
+    ]
+    texts = (package.text(path, MAX_TEXT_MIB) for path in alone[:MAX_DIALOGUES])
+    return tuple(clipped(printable(text), MAX_DIALOGUE_CHARACTERS) for text in texts)
 
 
 def title_in(statement: Statement | None) -> str:

@@ -10,11 +10,11 @@ from judge.model.verdict import Verdict
 from judge.spec.package import Package, lacking
 from judge.spec.presets import Presets, read_ini, seconds
 from judge.spec.problem_yaml import Config
+from judge.spec.verdicts import CRASHES
 
 _TAG = re.compile(rb"@EXPECTED_RESULTS@:[ \t]*([\w, \t-]*)", re.IGNORECASE)
 _TAG_WITHIN_BYTES = 1 << 18
 
-CRASHES = frozenset({Verdict.RTE, Verdict.MLE, Verdict.OLE})
 _RESULTS = {
     ("ac", "accepted", "correct"): frozenset({Verdict.AC}),
     ("wa", "wronganswer", "nooutput", "presentationerror"): frozenset({Verdict.WA}),

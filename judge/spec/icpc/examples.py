@@ -11,12 +11,13 @@ from judge.model.problem import Example
 from judge.model.program import Program
 from judge.model.verdict import Verdict
 from judge.spec.groups import Grouping
-from judge.spec.icpc.domjudge import CRASHES, tagged_verdicts, verdicts_named
+from judge.spec.icpc.domjudge import tagged_verdicts, verdicts_named
 from judge.spec.icpc.submissions_yaml import Entry, RuleKeys, read_entries, rules_of
 from judge.spec.package import Package
 from judge.spec.problem_yaml import Config
 from judge.spec.programs import program_files
 from judge.spec.suffixes import NOT_SOURCE_SUFFIXES, SOURCE_SUFFIXES
+from judge.spec.verdicts import label_of
 
 _FOLDERS = {
     "accepted": RuleKeys(permitted="AC"),
@@ -51,12 +52,6 @@ def read_examples(package: Package, config: Config, grouping: Grouping) -> tuple
                 examples.append(example)
     reader.report_unused(examples)
     return tuple(examples)
-
-
-def label_of(verdicts: frozenset[Verdict]) -> str:
-    if verdicts >= CRASHES:
-        verdicts -= {Verdict.MLE, Verdict.OLE}
-    return " or ".join(verdict for verdict in Verdict if verdict in verdicts)
 
 
 class _Reader:

@@ -10,9 +10,9 @@ from judge.model.expectation import Rule
 from judge.model.problem import Group
 from judge.model.verdict import Verdict
 from judge.spec.groups import Grouping
-from judge.spec.icpc.domjudge import CRASHES
 from judge.spec.icpc.globs import MAX_ALTERNATIVES, Glob
 from judge.spec.package import Package
+from judge.spec.verdicts import CRASHES
 from judge.spec.yaml_file import YamlFile, convert
 from judge.spec.yaml_nodes import Node
 

@@ -11,6 +11,7 @@ from judge.spec.suffixes import HEADER_SUFFIXES, SOURCE_SUFFIXES
 _INPUTS = ("in", "input", "inputs", "inp", "entrada", "entradas", "i")
 # Where a test has several, the earliest counts: NAME.out may be some program's output.
 _ANSWERS = (
+    *(f"expected{gap}{word}" for gap in ("_", "-", " ", "") for word in ("output", "outputs")),
     *("ans", "answer", "answers", "expected", "sol", "ok", "a"),
     *("out", "output", "outputs", "res", "saida", "saidas", "saída", "saídas", "o"),
 )
@@ -23,7 +24,7 @@ _FILE_NAMES = [
         rf"(?P<name>.+)\.(?P<role>{_ROLE})(?P<more>\.?[0-9]+[a-z]?)",  # sum.in.1
         rf"(?P<role>{_ROLE})[ _-]?(?P<name>[0-9][^.]*|)(\.txt|\.dat)?",  # input1.txt
         r"(?P<role>input|output|i(?=\.[0-9])|o(?=\.[0-9]))[._-](?P<name>.+?)(\.txt)?",  # I.1
-        rf"(?P<name>.+)[ _-](?P<role>{_ROLE})(?P<more>[ _-]?[0-9]+)?(\.txt|\.dat)?",  # 1_in.txt
+        rf"(?P<name>.+?)[ _-](?P<role>{_ROLE})(?P<more>[ _-]?[0-9]+)?(\.txt|\.dat)?",  # 1_in
     )
 ]
 _NOT_TESTS = SOURCE_SUFFIXES | HEADER_SUFFIXES | {".md", ".pdf", ".tex", ".zip", ".exe", ".png"}

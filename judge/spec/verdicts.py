@@ -1,0 +1,12 @@
+"""Sets of verdicts, as package formats mean them."""
+
+from judge.model.verdict import Verdict
+
+# Formats that know neither MLE nor OLE count both as RTE.
+CRASHES = frozenset({Verdict.RTE, Verdict.MLE, Verdict.OLE})
+
+
+def label_of(verdicts: frozenset[Verdict]) -> str:
+    if verdicts >= CRASHES:
+        verdicts -= {Verdict.MLE, Verdict.OLE}
+    return " or ".join(verdict for verdict in Verdict if verdict in verdicts)
