@@ -102,11 +102,13 @@ class Engine:
 
     def submission_key(self, submission: Submission) -> str:
         """Changes whenever anything changes that could change the submission's result."""
-        program = self._admitted(submission)
-        if isinstance(program, UserError):
-            return keys.key_of(str(program), submission.program, submission.problem.key)
+        try:
+            program = self.programs.for_problem(submission.program, submission.problem.problem)
+            build = self.build_key(program)
+        except (Unrecognised, MissingToolchain) as error:
+            return keys.key_of(str(error), submission.program, submission.problem.key)
         return keys.key_of(
-            self.build_key(program),
+            build,
             self._conditions_key(self._conditions(submission, program)),
             submission.problem.key,
             submission.all_tests or self.settings.all_tests,

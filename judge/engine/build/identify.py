@@ -81,6 +81,8 @@ def _detected(files: Mapping[str, Path], languages: Languages) -> Language:
             f"Use one of the extensions {' '.join(extensions)}, or name it with --language.",
         )
     votes = Counter(language for name in claimed for language in claims[name])
+    if len(votes) == 1:
+        return languages[next(iter(votes))]
 
     def strength(name: str) -> tuple[bool, bool, bool, int]:
         covered = sources.source_names({each: files[each] for each in claimed}, languages[name])
