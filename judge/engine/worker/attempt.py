@@ -29,6 +29,7 @@ class Attempt:
     output: str
     stderr: str
     decision: Decision | None  # None: it is up to the checkers
+    delay: float = 0  # seconds that the interactor and the relay kept it waiting
 
 
 def run_alone(
@@ -71,7 +72,9 @@ def run_against(
     task: Task,
     feedback: str,
     dialogue: Dialogue,
+    patience: float,
 ) -> Attempt:
+    """`patience` is added to the submission's wall clock."""
     given = {**launch.files, **dict(task.files)}
     folder = bench.new_folder(given.items())
     (stderr, errors), (their_stderr, their_errors) = bench.new_file(), bench.new_file()
@@ -79,6 +82,7 @@ def run_against(
     with Relay(dialogue) as relay:
         streams = (*relay.submission_ends, errors)
         ours = launch.process(task.args, folder, streams, given_bytes=_size_of(given))
+        ours = replace(ours, wall_seconds=ours.wall_seconds + patience)
         streams = (*relay.interactor_ends, their_errors)
         theirs = interactor.process(bench, task, written, feedback, streams)
         theirs = replace(
@@ -92,13 +96,15 @@ def run_against(
         ended, their_end = shop.spawner.finish()
     decision = interactor.decision(their_end, feedback, their_stderr)
     rejected_first = decision.verdict != Verdict.AC and their_end.order < ended.order
-    if not rejected_first and (failure := endings.failure(launch, ended, 0, stderr)):
+    if ended.stopped_by_peer and not rejected_first:  # testlib's partial scores have no one status
+        decision = endings.broken_limit(launch, ended, 0) or decision
+    elif not rejected_first and (failure := endings.failure(launch, ended, 0, stderr)):
         if ended.exceeded == "wall":
             failure = replace(failure, message=f"{failure.message} Did it flush its output?")
         decision = failure
     output = bench.new_file()[0]
     copy_regular(Path(written), output)
-    return Attempt(ended, folder, output, stderr, decision)
+    return Attempt(ended, folder, output, stderr, decision, their_end.cpu_seconds + relay.delay)
 
 
 def copy_regular(source: Path, target: str) -> bool:

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 from judge import api
 from judge.engine.jobs import Conditions, Decision, Task
-from judge.engine.worker import endings, excerpts, protocols
+from judge.engine.worker import endings, protocols
 from judge.engine.worker.launch import launch_tool
 from judge.engine.worker.workshop import Bench, Workshop, call_plugin
 from judge.errors import JudgeError
@@ -56,10 +56,10 @@ class ToolProgram:
         return (protocols.TESTLIB_ACCEPT, protocols.TESTLIB_POINTS)
 
     def decision(self, ended: Measurement, feedback: str, stderr: str) -> Decision:
-        said = excerpts.tail(stderr, protocols.MOST_MESSAGE).text.strip()
+        said = self._launch.without_paths(endings.stderr_text(stderr)).strip()
         with _blaming(f"the {self._role} {self.tool.name}"):
             if failure := endings.tool_failure(self._launch, ended):
-                left = " ".join((protocols.jury_message(feedback), said)).strip()
+                left = protocols.what_it_said(feedback, said)
                 raise JudgeError(f"failed. {failure} {left}".rstrip())
             assert ended.exit_code is not None
             if self.tool.protocol == "icpc":

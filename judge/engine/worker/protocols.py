@@ -17,10 +17,14 @@ _TESTLIB_REJECT = (1, 2, 4, 8)
 MOST_MESSAGE = 2000
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _PARTIAL = re.compile(r"partially correct \((\d+)\)")
+# Python and Java exit with 1, testlib's "wrong answer", when they crash.
+_CRASH = re.compile(r'^(Traceback \(most recent call last\):|Exception in thread "main" )', re.M)
+_OWN_WORDS = re.compile(r"wrong (answer|output format)")
 
 
 def icpc_decision(status: int, feedback: str, stderr: str) -> Decision:
-    jury = jury_message(feedback) or stderr
+    stderr = _ending(stderr)
+    jury = _jury_message(feedback) or stderr
     if status not in (ICPC_ACCEPT, ICPC_REJECT):
         said = " ".join(dict.fromkeys([_feedback(feedback, "judgeerror.txt"), jury, stderr]))
         raise JudgeError(f"exited with status {status}, not 42 or 43. {said.strip()}".rstrip())
@@ -33,20 +37,33 @@ def icpc_decision(status: int, feedback: str, stderr: str) -> Decision:
 
 
 def testlib_decision(status: int, stderr: str) -> Decision:
+    """`stderr` may be long: the score is at its start."""
+    if status == 1 and _CRASH.search(stderr) and not _OWN_WORDS.match(stderr):
+        raise JudgeError(f"crashed. {_ending(stderr)}")
+    said = clipped(stderr, MOST_MESSAGE)
     # `_pc(n)` exits with n itself, so its words count before the status does.
     if partial := _PARTIAL.match(stderr):
-        return _earned(float(partial[1]), stderr)
+        return _earned(float(partial[1]), said)
     if status == TESTLIB_ACCEPT:
-        return Decision(Verdict.AC, "", stderr)
+        return Decision(Verdict.AC, "", said)
     if status in _TESTLIB_REJECT:
-        return Decision(Verdict.WA, "", stderr)
+        return Decision(Verdict.WA, "", said)
     if status == TESTLIB_POINTS and (points := re.search(r"^points (\S+)", stderr, re.MULTILINE)):
-        return _earned(_number(points[1], "its points"), stderr)
-    raise JudgeError(f"exited with status {status}. {stderr}".rstrip())
+        return _earned(_number(points[1], "its points"), said)
+    raise JudgeError(f"exited with status {status}. {_ending(stderr)}".rstrip())
 
 
-def jury_message(feedback: str) -> str:
+def _jury_message(feedback: str) -> str:
     return _feedback(feedback, "judgemessage.txt")
+
+
+def what_it_said(feedback: str, stderr: str) -> str:
+    """Of a checker that did not get to give a verdict."""
+    return f"{_jury_message(feedback)} {_ending(stderr)}".strip()
+
+
+def _ending(text: str) -> str:
+    return text if len(text) <= MOST_MESSAGE else f"…{text[1 - MOST_MESSAGE :]}"
 
 
 def _earned(points: float, stderr: str) -> Decision:

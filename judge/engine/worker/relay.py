@@ -5,7 +5,9 @@ Neither side gets SIGPIPE: what is sent to one that has ended is dropped.
 
 import os
 import select
+import time
 from collections import deque
+from pathlib import Path
 from typing import Self
 
 from judge.model.results import Excerpt
@@ -13,6 +15,7 @@ from judge.text import printable
 
 _CHUNK = 1 << 16
 _MOST_PENDING = 1 << 20
+_WAKING = 3  # being woken for each line delays it by more than the CPU time shows
 
 
 class Dialogue:
@@ -27,11 +30,16 @@ class Dialogue:
 
     def record(self, mark: bytes, data: bytes) -> None:
         self._size += len(data)
-        if self._kept < self._most:
-            self._first.append((mark, data[: self._most - self._kept]))
+        if room := self._most - self._kept:
+            self._first.append((mark, data[:room]))
             self._kept += len(self._first[-1][1])
-        else:
-            self._last.append((mark, data[-256:]))
+        if len(data) > room:
+            self._last.append((mark, data[room:][-256:]))
+
+    def record_file(self, mark: bytes, path: Path | str) -> None:
+        with open(path, "rb") as file:
+            while data := file.read(_MOST_PENDING):
+                self.record(mark, data)
 
     def end_pass(self) -> None:
         self.record(b"", b"---\n")
@@ -85,6 +93,7 @@ class _Direction:
 class Relay:
     def __init__(self, dialogue: Dialogue) -> None:
         self._dialogue = dialogue
+        self.delay = 0.0  # about how many seconds it has added to the run
         self._directions = asked, told = _Direction(b">"), _Direction(b"<")
         # Each pair is standard input and standard output.
         self.submission_ends = (told.listener, asked.speaker)
@@ -102,6 +111,7 @@ class Relay:
         for direction in self._directions:
             direction.close(direction.speaker, direction.listener)
         ready: set[int] = set()
+        started = time.process_time()
         while until_readable not in ready:
             poller = select.poll()
             poller.register(until_readable, select.POLLIN)
@@ -113,3 +123,4 @@ class Relay:
             ready = {descriptor for descriptor, _ in poller.poll()}
             for direction in self._directions:
                 direction.step(ready, self._dialogue)
+        self.delay = _WAKING * (time.process_time() - started)

@@ -53,13 +53,28 @@ class Jury:
         self._interactor = ToolProgram(shop, conditions, tool, "interactor") if tool else None
 
     def judge(self, program: Launch, task: Task) -> Run:
-        attempts: list[Attempt] = []
-        dialogue = Dialogue(_excerpt_bytes(task)) if self._interactor else None
+        """A wall clock that the interactor or the relay used up is wound up for another try."""
+        patience, most = 0.0, self._conditions.checker_limits.cpu_seconds / 2
+        while True:
+            attempts: list[Attempt] = []
+            run = self._judge(program, task, attempts, patience)
+            if run.decision.verdict != Verdict.TLE or attempts[-1].ended.exceeded != "wall":
+                return run
+            delay = attempts[-1].delay
+            if patience == most or delay < patience + program.wall_seconds / 10:
+                return run
+            patience = min(4 * delay, most)
+
+    def _judge(self, program: Launch, task: Task, attempts: list[Attempt], patience: float) -> Run:
+        has_dialogue = self._interactor or self._conditions.passes > 1
+        dialogue = Dialogue(_excerpt_bytes(task)) if has_dialogue else None
         with self._shop.bench() as bench:
             try:
-                decision = self._passes(bench, program, task, attempts, dialogue)
+                decision = self._passes(bench, program, task, attempts, dialogue, patience)
             except JudgeError as error:
                 decision = _judge_error(error)
+            if self._conditions.passes > 1 and decision.verdict not in (Verdict.AC, Verdict.JE):
+                decision = _in_pass(decision, len(attempts))
             if not attempts:
                 return Run(decision)
             last = attempts[-1]
@@ -93,11 +108,12 @@ class Jury:
         task: Task,
         attempts: list[Attempt],
         dialogue: Dialogue | None,
+        patience: float,
     ) -> Decision:
         most = self._conditions.passes
         feedback = bench.new_folder() if most > 1 else None
         for _ in range(most):
-            decision = self._one_pass(bench, program, task, feedback, attempts, dialogue)
+            decision = self._one_pass(bench, program, task, feedback, attempts, dialogue, patience)
             if feedback is None:
                 return decision
             next_input, following = Path(feedback, "nextpass.in"), bench.new_file()[0]
@@ -121,18 +137,26 @@ class Jury:
         feedback: str | None,
         attempts: list[Attempt],
         dialogue: Dialogue | None,
+        patience: float,
     ) -> Decision:
         shop, conditions = self._shop, self._conditions
         if self._interactor and dialogue:
             folder = feedback or bench.new_folder()
-            attempt = run_against(self._interactor, shop, bench, program, task, folder, dialogue)
+            attempt = run_against(
+                self._interactor, shop, bench, program, task, folder, dialogue, patience
+            )
         else:
             named = (conditions.input_file, conditions.output_file)
             files = dict(task.files)
             attempt = run_alone(shop, bench, program, task.input, task.args, files, named)
+            if dialogue:
+                dialogue.record_file(b"<", task.input)
+                dialogue.record_file(b">", attempt.output)
         attempts.append(attempt)
         decision = attempt.decision
-        if decision and (decision.verdict != Verdict.AC or not conditions.checkers):
+        if decision and (
+            decision.verdict != Verdict.AC or decision.partial or not conditions.checkers
+        ):
             return decision
         return self._checkers.check(bench, task, attempt.output, feedback, attempt.folder)
 
@@ -140,7 +164,7 @@ class Jury:
         ended = attempt.ended
         if ended.exceeded == "wall":
             # Waiting for the interactor, or for a busy disk, is not the program's doing.
-            return bool(self._interactor) or ended.cpu_seconds > program.limits.cpu_seconds / 4
+            return ended.cpu_seconds + attempt.delay > program.limits.cpu_seconds / 4
         return ended.exceeded is None
 
     def _is_shown(self, decision: Decision, task: Task) -> bool:
@@ -167,6 +191,12 @@ class Jury:
                 note = f"{decision.jury_message}\nThere is no picture: {error}".lstrip()
                 decision = replace(decision, jury_message=printable(note))
         return replace(run, decision=decision, detail=detail)
+
+
+def _in_pass(decision: Decision, number: int) -> Decision:
+    if decision.message or not decision.jury_message:
+        return replace(decision, message=f"In pass {number}. {decision.message}".rstrip())
+    return replace(decision, jury_message=f"In pass {number}. {decision.jury_message}")
 
 
 def _excerpt_bytes(task: Task) -> int:
