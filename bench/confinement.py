@@ -50,7 +50,7 @@ def measure(runs: int) -> dict[str, float]:
 
         ways: dict[str, Callable[[], object]] = {
             "posix_spawn alone": lambda: os.waitpid(os.posix_spawn(program, [program], {}), 0),
-            "limits only": lambda: run(False),
+            "--no-sandbox": lambda: run(False),
             "confined": lambda: run(True),
         }
         rounds = [[milliseconds(way) for way in ways.values()] for _ in range(runs)]
@@ -63,8 +63,8 @@ def main() -> int:
     medians = measure(int(sys.argv[1]) if len(sys.argv) > 1 else 500)
     for name, median in medians.items():
         print(f"{name:18} {median:5.2f} ms  {median / medians['posix_spawn alone']:4.1f}×")
-    added = medians["confined"] - medians["limits only"]
-    print(f"Confinement adds {added:.2f} ms; the goal is at most {GOAL_MS} ms.")
+    added = medians["confined"] - medians["posix_spawn alone"]
+    print(f"Confining and measuring add {added:.2f} ms; the goal is at most {GOAL_MS} ms.")
     return int(added > GOAL_MS)
 
 

@@ -28,7 +28,7 @@ class Process(Struct, frozen=True, kw_only=True):
     # Files and folders, besides the system's libraries. Links are followed; the missing are
     # skipped. A folder written as "folder/." may be listed, while its files stay unreadable.
     readable: tuple[str, ...] = ()
-    writable: tuple[str, ...] = ()
+    writable: tuple[str, ...] = ()  # folders, not links to them
     confined: bool = True
     # When it ends with any other status, the processes started with it are stopped.
     peers_survive: tuple[int, ...] | None = None  # None: they always go on

@@ -23,6 +23,7 @@ class Features(Struct, frozen=True, kw_only=True):
     proc: bool = False  # /proc describes processes
     landlock_abi: int = 0
     supervise: bool = False  # the spawner may answer some system calls for a program
+    borrow_memory: bool = True  # a child may start in the spawner's memory, not in a copy
     obstacle: str = ""  # why nothing can be confined
     remedy: str = ""
 

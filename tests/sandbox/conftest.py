@@ -26,7 +26,7 @@ USERS = ("self", "nobody") if os.geteuid() == 0 else ("self",)
 KERNELS = {
     "current": {},
     "abi1": {"landlock_abi": 1},
-    "abi3": {"landlock_abi": 3},
+    "abi3": {"landlock_abi": 3, "borrow_memory": False},
     "unsupervised": {"landlock_abi": 2, "supervise": False},
 }
 BECOME_NOBODY = (

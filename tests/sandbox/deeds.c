@@ -172,7 +172,7 @@ static int others(const char *deed) {
         struct { struct cmsghdr head; int fd; } rights = {{CMSG_LEN(4), SOL_SOCKET, SCM_RIGHTS}, 0};
         struct msghdr message = {0, 0, &(struct iovec){"x", 1}, 1, &rights, sizeof rights};
         if (socketpair(AF_UNIX, SOCK_STREAM, 0, pair)) return 2;
-        return OK(sendmsg(*pair, &message, 0)) && OK(sendmsg(dup2(*pair, 511), &message, 0));
+        return OK(sendmsg(*pair, &message, 0));
     }
     DEED("hide") return OK(prctl(PR_SET_DUMPABLE, 0, 0, 0, 0));
     DEED("syscall") return OK(syscall(n, 0, 0, 0, 0, 0, 0)) && errno == ENOSYS;

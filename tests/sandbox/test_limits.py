@@ -52,6 +52,12 @@ def test_a_tiny_program_has_a_tiny_peak(box):
     assert MIB < box.do("exit", 0).memory_bytes < 16 * MIB
 
 
+def test_the_spawners_own_size_fails_no_program_under_a_tiny_limit(box):
+    ran = box.do("exit", 0, memory_bytes=4 * MIB)
+    assert (ran.exit_code, ran.exceeded) == (0, None) and ran.memory_bytes <= 4 * MIB
+    assert box.do("fill", 20, memory_bytes=4 * MIB).memory_bytes > 4 * MIB
+
+
 @both_ways
 def test_a_brief_peak_is_never_missed(box, confined):
     assert 40 * MIB <= box.do("fill", 40, confined=confined).memory_bytes < 48 * MIB

@@ -37,6 +37,7 @@ def numbers_in_headers(machine):
 def test_tables_match_the_kernel_headers(machine):
     real = numbers_in_headers(machine)
     named = {*policy.rules(1, supervised=True), "seccomp", "capset"}
+    named |= {"landlock_add_rule", "landlock_restrict_self"}
     assert syscalls.numbers(machine) == {name: real[name] for name in named if name in real}
 
 

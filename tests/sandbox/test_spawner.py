@@ -37,14 +37,15 @@ def test_a_missing_program_is_an_error_but_status_127_is_not(box):
     "fault, words",
     [
         ({"cwd": "/no/such/folder", "confined": False}, "cannot enter the folder of"),
+        ({"cwd": "/no/such/folder", "writable": ()}, "cannot enter the folder of"),
         ({"writable": ("/no/such/folder",)}, "cannot confine .*/no/such/folder"),
         ({"env": {"A": "\0"}}, "null byte"),
     ],
 )
-def test_a_faulty_request_costs_only_that_run(box, fault, words):
+def test_a_faulty_request_costs_only_that_run(any_box, fault, words):
     with pytest.raises(SandboxError, match=words):
-        box.do("exit", 0, **fault)
-    assert box.do("exit", 0).exit_code == 0
+        any_box.do("exit", 0, **fault)
+    assert any_box.do("exit", 0).exit_code == 0
 
 
 def test_runs_leave_the_spawner_no_descriptor(boxes):

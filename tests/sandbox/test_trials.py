@@ -51,8 +51,9 @@ def test_t5_the_size_of_the_judge_is_not_charged(course):
 
 def test_t6_a_brief_peak_counts_every_time(course):
     course.add_tests(10)
-    peak = course.c(
-        "char *volatile p = malloc(150 << 20); memset(p, 1, 150 << 20); free(p); usleep(300000)"
+    peak = course.c(  # the compiler would drop a memset whose bytes nobody reads
+        "volatile char *p = malloc(150 << 20); for (int i = 0; i < 150 << 20; i += 4096) p[i] = 1;"
+        "free((void *) p); usleep(300000)"
     )
     sources = {"peak.c": peak, "abort.c": course.c("abort()")}
     tight = course.judge(sources, "--all-tests", "--memory-limit", 64)

@@ -4,36 +4,47 @@ import os
 import resource
 import stat
 import struct
-from _socket import AF_UNIX, SOCK_STREAM, socket
 
-from judge.sandbox.server import disk, kernel, landlock, procfs, syscalls, wire
+from judge.sandbox.server import disk, kernel, landlock, procfs, syscalls
 from judge.sandbox.server.meter import Meter
-from judge.sandbox.server.policy import REPORT_DESCRIPTOR
-from judge.sandbox.server.request import Request, StartError
+from judge.sandbox.server.request import Request, StartError, attainable
+from judge.sandbox.server.script import Script
 from judge.sandbox.server.seccomp import Filter
 from judge.sandbox.server.supervisor import Supervisor
 
+MAX_DESCRIPTORS = 512
+_SIGKILL = 9
 _CAPABILITIES_V3 = struct.pack("Ii", 0x20080522, 0)
 _NO_CAPABILITIES = bytes(24)
+_ABSENT = (FileNotFoundError, NotADirectoryError, PermissionError)
+_ATTEMPTED = {"prlimit64": "limit", "chdir": "enter the folder of", "execve": "run"}
 
 
 class Confinement:
     """What all confined runs share, prepared once."""
 
-    def __init__(self, landlock_abi: int, supervise: bool, system_paths: tuple[str, ...]) -> None:
+    def __init__(
+        self, landlock_abi: int, supervise: bool, borrow_memory: bool, system_paths: tuple[str, ...]
+    ) -> None:
         self.landlock_abi = landlock_abi
-        self.system_paths = system_paths
-        self.supervised = Filter(landlock_abi, supervised=True) if supervise else None
-        self.unsupervised = Filter(landlock_abi, supervised=False)
-        numbers = syscalls.numbers(os.uname().machine)
-        self.capset = numbers["capset"]
-        self.call_names = {number: name for name, number in numbers.items()}
+        self.script = Script(borrow_memory)
+        self.supervised = supervise
+        self.filter = Filter(landlock_abi, supervise)
+        self.call_names = {n: name for name, n in syscalls.numbers(os.uname().machine).items()}
+        self.own_streams = [os.dup(stream) for stream in range(3)]
+        self.system_rules = [landlock.lasting_rule(landlock_abi, os.devnull, landlock.OUTPUT)]
+        for path in system_paths:
+            try:
+                self.system_rules.append(landlock.lasting_rule(landlock_abi, path, landlock.READ))
+            except _ABSENT:
+                continue
 
     def cell(self, request: Request) -> "Cell":
-        try:
-            return Cell(self, request)
-        except OSError as error:
-            raise StartError(f"cannot confine {request.argv[0]}: {error}") from None
+        return Cell(self, request)
+
+    def stop_supervising(self) -> None:
+        self.supervised = False
+        self.filter = Filter(self.landlock_abi, supervised=False)
 
 
 class Cell:
@@ -43,71 +54,86 @@ class Cell:
         self._shared = shared
         self._request = request
         self._held: list[int] = []
-        self.limits = {resource.RLIMIT_NOFILE: REPORT_DESCRIPTOR}
-        self._ruleset = landlock.Ruleset(shared.landlock_abi)
-        try:
-            self._allow_files()
-        except BaseException:
-            self._ruleset.close()
-            raise
+        self._listener = 0
 
-    def _allow_files(self) -> None:
-        request, ruleset = self._request, self._ruleset
-        for path in (*self._shared.system_paths, *request.readable, request.argv[0]):
+    def launch(self) -> int:
+        """Gives the child's id, once the program has replaced it."""
+        shared, program = self._shared, self._request.argv[0]
+        try:
+            ruleset = landlock.Ruleset(shared.landlock_abi)
+            try:
+                self._allow_files(ruleset)
+                pid = self._start(ruleset)
+            finally:
+                ruleset.close()
+        except (OSError, ValueError) as error:
+            raise StartError(f"cannot confine {program}: {error}") from None
+        if not (failure := shared.script.failure()):
+            return pid
+        os.waitpid(pid, 0)
+        call, code = failure
+        if call == "seccomp" and shared.supervised:
+            # There is only one listener to a process, and WSL or a container may have it.
+            shared.stop_supervising()
+            return self.launch()
+        raise StartError(f"cannot {_ATTEMPTED.get(call, 'confine')} {program}: {os.strerror(code)}")
+
+    def _allow_files(self, ruleset: landlock.Ruleset) -> None:
+        request = self._request
+        ruleset.add(self._shared.system_rules)
+        for path in dict.fromkeys((*request.readable, request.argv[0])):
             try:
                 ruleset.allow_path(path, landlock.LIST if path.endswith("/.") else landlock.READ)
-            except (FileNotFoundError, NotADirectoryError, PermissionError):
+            except _ABSENT:
                 continue
         for path in request.writable:
             ruleset.allow_path(path, landlock.WRITE)
-        ruleset.allow_path("/dev/null", landlock.OUTPUT)
         # So that they can be opened again as /dev/stdin and the like.
         for index, stream in enumerate(request.streams):
             ruleset.allow(stream, landlock.OUTPUT if index else landlock.INPUT)
 
-    def keep(self, channel: socket) -> socket:
-        """In the child, before its limits: moves the channel to where the filter lets it send."""
-        os.dup2(channel.fileno(), REPORT_DESCRIPTOR, inheritable=False)
-        return socket(AF_UNIX, SOCK_STREAM, 0, REPORT_DESCRIPTOR)
+    def _start(self, ruleset: landlock.Ruleset) -> int:
+        shared, request, script = self._shared, self._request, self._shared.script
+        script.clear()
+        script.call("setsid")
+        script.call("prctl", kernel.PR_SET_PDEATHSIG, _SIGKILL)
+        for target, stream in enumerate(request.streams):
+            script.call("dup3", stream, target)
+        script.call("chdir", script.text(request.cwd))
+        script.call("prctl", kernel.PR_SET_NO_NEW_PRIVS, 1)  # so root regains no capability at exec
+        script.call("capset", script.data(_CAPABILITIES_V3), script.data(_NO_CAPABILITIES))
+        proc_step = ruleset.enforce(script)
+        filter_step = shared.filter.install(script)
+        for kind, limit in self._limits().items():
+            script.call("prlimit64", 0, kind, script.data(struct.pack("QQ", limit, limit)))
+        argv = script.texts(request.argv)
+        env = script.texts([f"{name}={value}" for name, value in request.env.items()])
+        script.call("execve", script.text(request.argv[0]), argv, env)
+        try:
+            pid = script.perform()
+        finally:
+            for target, stream in enumerate(shared.own_streams):  # the child's were ours too
+                os.dup2(stream, target)
+        self._listener = script.result(filter_step)
+        self._held += [each for each in (script.result(proc_step), self._listener) if each > 0]
+        return pid
 
-    def enter(self, channel: socket) -> None:
-        """In the child: confines it for good."""
-        shared, pid = self._shared, os.getpid()
-        self._ruleset.allow(os.open("/proc/self", os.O_PATH), landlock.READ, is_folder=True)
-        kernel.prctl(kernel.PR_SET_NO_NEW_PRIVS, 1)  # so root regains no capability at exec
-        kernel.syscall(shared.capset, _CAPABILITIES_V3, _NO_CAPABILITIES)
-        machine_load = os.open("/proc/loadavg", os.O_RDONLY)
-        self._ruleset.enforce()
-        if shared.supervised:
-            try:
-                listener = shared.supervised.install(pid)
-            except OSError:
-                pass  # there is only one listener to a process, and WSL or a container may have it
-            else:
-                wire.send(channel, "", [listener])
-                return
-        self._limit_user_tasks(procfs.all_tasks(os.read(machine_load, 256)))
-        shared.unsupervised.install(pid)
+    def _limits(self) -> dict[int, int]:
+        more = {resource.RLIMIT_NOFILE: MAX_DESCRIPTORS}
+        if not self._shared.supervised:
+            # A backstop between polls. It counts all of the user's tasks, so it must be generous.
+            more[resource.RLIMIT_NPROC] = procfs.all_tasks() + 4 * self._request.max_tasks
+        return self._request.limits() | {kind: attainable(kind, n) for kind, n in more.items()}
 
-    def _limit_user_tasks(self, on_machine: int) -> None:
-        """A backstop between polls. It counts all of the user's tasks, so it must be generous."""
-        limit = on_machine + 4 * self._request.max_tasks
-        hard = resource.getrlimit(resource.RLIMIT_NPROC)[1]
-        if hard == resource.RLIM_INFINITY or limit < hard:
-            resource.setrlimit(resource.RLIMIT_NPROC, (limit, limit))
-
-    def watch(self, pid: int, listener: int | None, meter: Meter) -> Supervisor | None:
-        # The rule for /proc/self lapses if the kernel drops that folder from its cache.
-        self._held.append(os.open(f"/proc/{pid}", os.O_PATH))
-        if listener is None:
+    def supervisor(self, meter: Meter) -> Supervisor | None:
+        if self._listener <= 0:
             return None
-        self._held.append(listener)
-        return Supervisor(listener, self._shared.call_names, meter)
+        return Supervisor(self._listener, self._shared.call_names, meter)
 
-    def mark_programs_executable(self, folders: list[str]) -> None:
+    def mark_programs_executable(self) -> None:
         """Without a supervisor, chmod does nothing. This makes up for what linkers want of it."""
         try:
-            for count, (folder, name, status) in enumerate(disk.entries(folders)):
+            for count, (folder, name, status) in enumerate(disk.entries(self._request.writable)):
                 if count > disk.MAX_ENTRIES:
                     return
                 if stat.S_ISREG(status.st_mode) and not status.st_mode & stat.S_IXUSR:
@@ -116,7 +142,6 @@ class Cell:
             return
 
     def close(self) -> None:
-        self._ruleset.close()
         while self._held:
             os.close(self._held.pop())
 

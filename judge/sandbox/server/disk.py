@@ -5,7 +5,7 @@ import stat
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from collections.abc import Iterator, Sequence
 
 MAX_ENTRIES = 20_000
 MAX_DEPTH = 64
@@ -17,7 +17,7 @@ class Unmeasurable(Exception):
     """The tree is too deep, or part of it cannot be listed."""
 
 
-def holds_more_than(limit: int, folders: list[str]) -> bool:
+def holds_more_than(limit: int, folders: "Sequence[str]") -> bool:
     total = 0
     try:
         for count, (_, _, status) in enumerate(entries(folders), 1):
@@ -29,7 +29,7 @@ def holds_more_than(limit: int, folders: list[str]) -> bool:
     return total > limit
 
 
-def entries(folders: list[str]) -> "Iterator[tuple[int, str, os.stat_result]]":
+def entries(folders: "Sequence[str]") -> "Iterator[tuple[int, str, os.stat_result]]":
     """The descriptor of its folder, the name and the status of everything below the folders."""
     for folder in folders:
         yield from _below(folder, None, 0)

@@ -1,13 +1,15 @@
 """Landlock: which files a program may open, and whom it may signal. See landlock(7)."""
 
+import ctypes
 import errno
 import os
 import stat
 import struct
 
 from judge.sandbox.server.kernel import syscall
+from judge.sandbox.server.script import Script
 
-_CREATE_RULESET, _ADD_RULE, _RESTRICT_SELF = 444, 445, 446  # on every architecture
+_CREATE_RULESET, _ADD_RULE = 444, 445  # on every architecture
 _PATH_BENEATH = 1
 
 _EXECUTE, _WRITE_FILE, _READ_FILE, _READ_DIR = 1, 2, 4, 8
@@ -24,28 +26,38 @@ OUTPUT = _READ_FILE | _WRITE_FILE | _TRUNCATE
 # The first version of the ABI that controls each.
 REFER_ABI, TRUNCATE_ABI, TCP_ABI, IOCTL_ABI, SCOPE_ABI = 2, 3, 4, 5, 6
 
-_RULE = struct.Struct("=Qi")
+_RULE = struct.Struct("=Qi")  # rights, and a descriptor
+_OWN_PROC_RULE = ctypes.create_string_buffer(_RULE.pack(READ, -1))
+_AT_FDCWD = -100
 
 
 def abi() -> int:
     return syscall(_CREATE_RULESET, 0, 0, 1)
 
 
+def lasting_rule(version: int, path: str, rights: int) -> bytes:
+    """A rule for any number of rulesets. It keeps the path open for good."""
+    descriptor = os.open(path, os.O_PATH)
+    return _rule(descriptor, rights & _handled(version), _is_folder(descriptor))
+
+
 class Ruleset:
     """Denies all that the given version of the ABI can, but for what is then allowed."""
 
     def __init__(self, version: int) -> None:
-        later = ((_REFER, REFER_ABI), (_TRUNCATE, TRUNCATE_ABI), (_IOCTL_DEV, IOCTL_ABI))
-        self._handled = _REFER - 1 + sum(right for right, since in later if version >= since)
+        self._handled = _handled(version)
         tcp = 0b11 if version >= TCP_ABI else 0  # binding and connecting
         scopes = 0b11 if version >= SCOPE_ABI else 0  # abstract sockets and signals
         attributes = struct.pack("=QQQ", self._handled, tcp, scopes)
         self._descriptor = syscall(_CREATE_RULESET, attributes, len(attributes))
 
+    def add(self, rules: list[bytes]) -> None:
+        for rule in rules:
+            syscall(_ADD_RULE, self._descriptor, _PATH_BENEATH, rule)
+
     def allow(self, descriptor: int, rights: int, is_folder: bool = False) -> None:
-        rights &= self._handled if is_folder else self._handled & _OF_FILES
         try:
-            syscall(_ADD_RULE, self._descriptor, _PATH_BENEATH, _RULE.pack(rights, descriptor))
+            self.add([_rule(descriptor, rights & self._handled, is_folder)])
         except OSError as error:
             if error.errno != errno.EBADFD:  # a pipe or the like, which needs no rule
                 raise
@@ -53,12 +65,36 @@ class Ruleset:
     def allow_path(self, path: str, rights: int) -> None:
         descriptor = os.open(path, os.O_PATH)
         try:
-            self.allow(descriptor, rights, stat.S_ISDIR(os.fstat(descriptor).st_mode))
+            self.allow(descriptor, rights, _is_folder(descriptor))
         finally:
             os.close(descriptor)
 
-    def enforce(self) -> None:
-        syscall(_RESTRICT_SELF, self._descriptor)
+    def enforce(self, script: Script) -> int:
+        """Adds the steps that bind a child, which may also read its own /proc/self.
+
+        The one whose index is given opens that folder. The rule lapses if it is closed.
+        """
+        rule, path = ctypes.addressof(_OWN_PROC_RULE), script.data(b"/proc/self")
+        opening = script.call(
+            "openat", _AT_FDCWD, path, os.O_PATH | os.O_CLOEXEC, result_to=rule + 8
+        )
+        script.call("landlock_add_rule", self._descriptor, _PATH_BENEATH, rule)
+        script.call("landlock_restrict_self", self._descriptor)
+        return opening
 
     def close(self) -> None:
         os.close(self._descriptor)
+
+
+def _handled(version: int) -> int:
+    """The rights over files that this version controls."""
+    later = _REFER * (version >= REFER_ABI) + _TRUNCATE * (version >= TRUNCATE_ABI)
+    return _REFER - 1 + later + _IOCTL_DEV * (version >= IOCTL_ABI)
+
+
+def _rule(descriptor: int, rights: int, is_folder: bool) -> bytes:
+    return _RULE.pack(rights if is_folder else rights & _OF_FILES, descriptor)
+
+
+def _is_folder(descriptor: int) -> bool:
+    return stat.S_ISDIR(os.fstat(descriptor).st_mode)

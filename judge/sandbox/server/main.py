@@ -66,10 +66,8 @@ class Server:
         batch = Batch(self._waiter, self._judge.fileno())
         try:
             for request in requests:
-                run = Run(request, self._confinement_for(request), self._settings["proc"])
-                batch.runs.append(run)
+                batch.add(Run(request, self._confinement_for(request), self._settings["proc"]))
                 _note_groups(batch.runs)
-                run.await_start()
             return batch.watch()
         except StartError as error:
             return str(error)
@@ -87,7 +85,10 @@ class Server:
 
             found = self._settings
             self._confinement = Confinement(
-                found["landlock_abi"], found["supervise"], found["system_paths"]
+                found["landlock_abi"],
+                found["supervise"],
+                found["borrow_memory"],
+                found["system_paths"],
             )
         return self._confinement
 

@@ -16,10 +16,9 @@ class Meter:
 
     interval = 0.1  # seconds between samples
 
-    def __init__(self, leader: int, request: Request, folders: list[str]) -> None:
+    def __init__(self, leader: int, request: Request) -> None:
         self.leader = leader
         self.request = request
-        self.folders = folders
         self.reaped_cpu = 0.0  # of the processes that the spawner has reaped
         self.sampled_cpu = 0.0
         self.peak_memory = 0
@@ -51,8 +50,8 @@ def _seconds(clock: str) -> float:
 class ProcMeter(Meter):
     interval = 0.01
 
-    def __init__(self, leader: int, request: Request, folders: list[str]) -> None:
-        super().__init__(leader, request, folders)
+    def __init__(self, leader: int, request: Request) -> None:
+        super().__init__(leader, request)
         self._own_cpu: dict[int, float] = {}
         self._departed_cpu = 0.0
         self._queued: dict[str, int] = {}
@@ -127,7 +126,7 @@ class ProcMeter(Meter):
                     self._queued[thread] = waited
 
     def _sample_holdings(self, processes: list[Snapshot]) -> None:
-        held = Holdings(processes, self.folders, self.request.streams)
+        held = Holdings(processes, self.request.real_folders(), self.request.streams)
         self._kernel_memory = max(0, held.kernel_bytes - _KERNEL_ALLOWANCE)
         self.hidden_disk = held.deleted_bytes + held.deleted_maps * self.request.file_bytes
         # One that is just exiting looks unreadable too, but only once.

@@ -5,9 +5,7 @@ from errno import EACCES, EINVAL, ENOMEM, ENOTTY, EOPNOTSUPP, EPERM
 from judge.sandbox.server.bpf import ALLOW, ASK, PRETEND, Block, fail, when
 from judge.sandbox.server.landlock import SCOPE_ABI, TRUNCATE_ABI
 
-# No program can have this descriptor, for it is also the limit on them. The child reports on it.
-REPORT_DESCRIPTOR = 511
-# Stands for the program's own id, which is filled in after the fork. No real id is this large.
+# Stands for the program's own id, which its process fills in. No real id is this large.
 OWN_ID = 0x7E57AB1E
 
 # These act on the caller alone, or on files under Landlock's eye.
@@ -41,7 +39,8 @@ _UNSUPPORTED = """
     fallocate getxattr lgetxattr fgetxattr setxattr lsetxattr fsetxattr listxattr llistxattr
     flistxattr removexattr lremovexattr fremovexattr
 """
-_FORBIDDEN = "socket connect bind listen accept accept4"
+# The last could send a descriptor to its own process, and hold it where no count can see it.
+_FORBIDDEN = "socket connect bind listen accept accept4 sendmsg"
 
 CHMODS = ("chmod", "fchmod", "fchmodat")
 CLONES = ("clone", "fork", "vfork")
@@ -79,8 +78,6 @@ def rules(landlock_abi: int, supervised: bool) -> dict[str, Block]:
         "ioctl": when(1, _IOCTLS, ALLOW, fail(ENOTTY)),
         "prctl": when(0, _PRCTLS, ALLOW, fail(EINVAL)),
         "prlimit64": when(0, [0, OWN_ID], ALLOW, fail(EPERM)),
-        # A descriptor sent to oneself is held where no count can see it.
-        "sendmsg": when(0, [REPORT_DESCRIPTOR], ALLOW, fail(EACCES)),
         "socketpair": _socket_pairs(),
     }
 
@@ -112,7 +109,7 @@ def _signalling(landlock_abi: int, to_another: Block) -> dict[str, Block]:
     if landlock_abi >= SCOPE_ABI:
         return dict.fromkeys(SIGNALS, ALLOW)
     to_itself = dict.fromkeys(SIGNALS, when(0, [OWN_ID], ALLOW, to_another))
-    return {**to_itself, "kill": when(0, [0, OWN_ID, -OWN_ID], ALLOW, to_another)}
+    return {**to_itself, "kill": when(0, [0, OWN_ID], ALLOW, to_another)}
 
 
 def _mapping(shared: Block) -> Block:

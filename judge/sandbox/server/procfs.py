@@ -37,9 +37,13 @@ def session_of(pid: int) -> int | None:
         return None
 
 
-def all_tasks(loadavg: bytes) -> int:
+def all_tasks() -> int:
     """How many processes and threads the whole machine has."""
-    return int(loadavg.split()[3].partition(b"/")[2])
+    return int(read("/proc/loadavg").split()[3].partition(b"/")[2])
+
+
+def own_peak() -> int:
+    return kibibytes(read("/proc/self/status"), b"VmHWM")
 
 
 def stat_fields(folder: str) -> list[bytes]:

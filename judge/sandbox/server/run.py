@@ -5,7 +5,7 @@ import sys
 import time
 
 from judge.sandbox.server import disk, procfs
-from judge.sandbox.server.launch import await_exec, launch
+from judge.sandbox.server.launch import launch
 from judge.sandbox.server.meter import Meter, ProcMeter
 from judge.sandbox.server.request import Request
 
@@ -14,10 +14,10 @@ if TYPE_CHECKING:
     from resource import struct_rusage
 
     from judge.sandbox.server.confinement import Cell, Confinement
-    from judge.sandbox.server.supervisor import Supervisor
 
 _SIGKILL = 9
 _MAXRSS_UNIT = 1 if sys.platform == "darwin" else 1024
+_PEAK_SLACK = 1 << 20  # the kernel counts pages in batches
 # However long it has waited for a CPU, a program is stopped at this many times its wall limit.
 WALL_CAP = 10
 
@@ -27,24 +27,18 @@ class Run:
         self.request = request
         self.exceeded: str | None = None
         self.stopped_by_peer = False
-        self.supervisor: Supervisor | None = None
         self._proc = proc
         self._status: int | None = None
         self._killed = False
-        self._folders = [os.path.realpath(path) for path in request.writable]
         self._cell: Cell | None = confinement.cell(request) if confinement else None
         self._started = self._ended = time.monotonic()
         try:
-            self.pid, self._channel = launch(request, self._cell)
+            self.pid = self._cell.launch() if self._cell else launch(request)
         except BaseException:
             self._release()
             raise
-        self.meter = (ProcMeter if proc else Meter)(self.pid, request, self._folders)
-
-    def await_start(self) -> None:
-        listener = await_exec(self._channel)
-        if self._cell:
-            self.supervisor = self._cell.watch(self.pid, listener, self.meter)
+        self.meter = (ProcMeter if proc else Meter)(self.pid, request)
+        self.supervisor = self._cell.supervisor(self.meter) if self._cell else None
 
     def answer_call(self) -> None:
         if self.supervisor:
@@ -75,8 +69,7 @@ class Run:
         try:
             os.killpg(self.pid, _SIGKILL)
         except (ProcessLookupError, PermissionError):  # macOS says the latter of zombies
-            if self._status is None:
-                os.kill(self.pid, _SIGKILL)  # it has yet to make its group
+            return
 
     @property
     def killed(self) -> bool:
@@ -138,8 +131,8 @@ class Run:
 
     def _over_disk(self, hidden: int) -> bool:
         if self._cell and not self.supervisor:
-            self._cell.mark_programs_executable(self._folders)
-        return disk.holds_more_than(self.request.disk_bytes - hidden, self._folders)
+            self._cell.mark_programs_executable()
+        return disk.holds_more_than(self.request.disk_bytes - hidden, self.request.writable)
 
     def _reap(self, which: int, options: int) -> bool:
         try:
@@ -154,7 +147,11 @@ class Run:
 
     def _charge(self, usage: "struct_rusage") -> None:
         self.meter.reaped_cpu += usage.ru_utime + usage.ru_stime
-        self.meter.peak_memory = max(self.meter.peak_memory, usage.ru_maxrss * _MAXRSS_UNIT)
+        peak, limit = usage.ru_maxrss * _MAXRSS_UNIT, self.request.memory_bytes
+        # A child's peak starts at our own size, which must not fail it under a tiny limit.
+        if self._proc and limit < peak <= procfs.own_peak() + _PEAK_SLACK:
+            peak = limit
+        self.meter.peak_memory = max(self.meter.peak_memory, peak)
 
     def _reap_strays(self, peers: list[int]) -> None:
         """An unconfined process can leave its group, but as an orphan it still comes to us."""

@@ -8,6 +8,7 @@ import struct
 from judge.sandbox.server import bpf, policy, syscalls
 from judge.sandbox.server.kernel import syscall
 from judge.sandbox.server.landlock import REFER_ABI
+from judge.sandbox.server.script import Script
 
 _SET_MODE_FILTER, _GET_ACTION_AVAILABLE = 1, 2
 _SPEC_ALLOW = 4  # older kernels would otherwise slow the program down with a mitigation
@@ -35,16 +36,14 @@ class Filter:
     def __init__(self, landlock_abi: int, supervised: bool) -> None:
         machine = os.uname().machine
         program = compile_policy(machine, landlock_abi, supervised)
-        self._number = syscalls.numbers(machine)["seccomp"]
         self._code = ctypes.create_string_buffer(
             b"".join(bpf.INSTRUCTION.pack(*instruction) for instruction in program)
         )
         self._header = struct.pack("HP", len(program), ctypes.addressof(self._code))
-        signs = {policy.OWN_ID: 1, -policy.OWN_ID & 0xFFFFFFFF: -1}
         self._blanks = [
-            (bpf.INSTRUCTION.size * index + 4, signs[operand])
+            ctypes.addressof(self._code) + bpf.INSTRUCTION.size * index + 4
             for index, (*_, operand) in enumerate(program)
-            if operand in signs
+            if operand == policy.OWN_ID
         ]
         self._flags = _SPEC_ALLOW
         if supervised:
@@ -52,8 +51,8 @@ class Filter:
             if landlock_abi >= REFER_ABI:  # both came with Linux 5.19
                 self._flags |= _WAIT_KILLABLE_RECV
 
-    def install(self, pid: int) -> int:
-        """Filters the calling process for good. A supervised filter gives its listener."""
-        for offset, sign in self._blanks:
-            _OPERAND.pack_into(self._code, offset, sign * pid & 0xFFFFFFFF)
-        return syscall(self._number, _SET_MODE_FILTER, self._flags, self._header)
+    def install(self, script: Script) -> int:
+        """Adds the steps that filter a child for good. The last gives its listener, if any."""
+        for blank in self._blanks:
+            script.call("getpid", result_to=blank)
+        return script.call("seccomp", _SET_MODE_FILTER, self._flags, script.data(self._header))

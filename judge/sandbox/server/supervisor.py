@@ -29,6 +29,7 @@ class Supervisor:
         self.listener = listener
         self.listening = True
         self.forked = False
+        self._tasks = 1  # at most: unlike a sample, it counts those about to start or ended
         self._names = call_names
         self._meter = meter
 
@@ -58,6 +59,8 @@ class Supervisor:
             return self._admit_task()
         if name in policy.SIGNALS:
             target = _int(arguments[0])
+            if name == "kill" and target == -self._meter.leader:
+                return _PROCEED
             session = procfs.session_of(target) if target > 0 else None
             if session == self._meter.leader:
                 return _PROCEED
@@ -72,10 +75,13 @@ class Supervisor:
 
     def _admit_task(self) -> int | None:
         meter = self._meter
-        if meter.tasks >= meter.request.max_tasks:  # by our count, which misses those that ended
-            meter.tasks = sum(process.tasks for process in procfs.in_session(meter.leader))
-        meter.tasks += 1
-        return _PROCEED if meter.tasks <= meter.request.max_tasks else errno.EAGAIN
+        if self._tasks >= meter.request.max_tasks:
+            self._tasks = sum(process.tasks for process in procfs.in_session(meter.leader))
+        if self._tasks >= meter.request.max_tasks:
+            meter.tasks = self._tasks + 1
+            return errno.EAGAIN
+        self._tasks += 1
+        return _PROCEED
 
     def _admit_shared_memory(self, length: int) -> int | None:
         meter = self._meter
@@ -110,7 +116,8 @@ class Supervisor:
         try:
             pinned = f"/proc/self/fd/{target}"
             real = os.readlink(pinned) + "/"
-            if not any(real.startswith(folder + "/") for folder in self._meter.folders):
+            folders = self._meter.request.real_folders()
+            if not any(real.startswith(folder + "/") for folder in folders):
                 return errno.EPERM
             # The judge must still be able to measure and read it.
             kept = 0o700 if stat.S_ISDIR(os.fstat(target).st_mode) else 0o400

@@ -34,7 +34,8 @@ _X86_64 = """
     signalfd4=289 eventfd2=290 epoll_create1=291 dup3=292 pipe2=293 preadv=295 pwritev=296
     rt_tgsigqueueinfo=297 prlimit64=302 syncfs=306 getcpu=309 renameat2=316 seccomp=317
     getrandom=318 execveat=322 membarrier=324 copy_file_range=326 preadv2=327 pwritev2=328 statx=332
-    rseq=334 close_range=436 faccessat2=439 epoll_pwait2=441 futex_waitv=449
+    rseq=334 close_range=436 faccessat2=439 epoll_pwait2=441 landlock_add_rule=445
+    landlock_restrict_self=446 futex_waitv=449
 """
 _AARCH64 = """
     setxattr=5 lsetxattr=6 fsetxattr=7 getxattr=8 lgetxattr=9 fgetxattr=10 listxattr=11
@@ -65,7 +66,7 @@ _AARCH64 = """
     mincore=232 madvise=233 rt_tgsigqueueinfo=240 accept4=242 wait4=260 prlimit64=261 syncfs=267
     renameat2=276 seccomp=277 getrandom=278 execveat=281 membarrier=283 copy_file_range=285
     preadv2=286 pwritev2=287 statx=291 rseq=293 close_range=436 faccessat2=439 epoll_pwait2=441
-    futex_waitv=449
+    landlock_add_rule=445 landlock_restrict_self=446 futex_waitv=449
 """
 
 
