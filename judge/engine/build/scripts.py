@@ -1,7 +1,9 @@
 """Builds a problem's program that brings its own `build` and `run` scripts."""
 
+import contextlib
 import os
 import re
+from collections.abc import Mapping
 from pathlib import Path
 
 from judge.engine.build import sources
@@ -9,28 +11,41 @@ from judge.engine.build.built import BASE_ENV, Built, CompileError
 from judge.engine.build.folder import SYSTEM_TOOLS, BuildFolder
 from judge.engine.build.placeholders import expand_env
 from judge.engine.build.toolchain import MissingToolchain, Toolchain, Toolchains
+from judge.model.language import Language
 from judge.model.program import Program
 
 _SCRIPTS = ("build", "run")
 _SHELL = "/bin/sh"
 
 
+def languages_named(program: Program, languages: Mapping[str, Language]) -> set[str]:
+    return set(_commands_named(program, languages).values())
+
+
 def tools_named(program: Program, toolchains: Toolchains) -> dict[str, Toolchain]:
     """The installed languages whose commands the scripts mention, by command."""
+    found = {}
+    for command, language in _commands_named(program, toolchains.languages).items():
+        with contextlib.suppress(MissingToolchain):
+            found[command] = toolchains.find(language)
+    return found
+
+
+def _commands_named(program: Program, languages: Mapping[str, Language]) -> dict[str, str]:
+    """Each compiler or interpreter that the scripts mention, and its language."""
     words = {
         word
         for name, path in program.files.items()
         if name.lower() in (*_SCRIPTS, "makefile") or _is_script(path)
         for word in re.findall(r"[\w+]+", sources.source_text(path))
     }
-    found = {}
-    for language in toolchains.languages.values():
-        for command in words.intersection(language.commands):
-            try:
-                found[command] = toolchains.find(language.name)
-            except MissingToolchain:
-                continue
-    return found
+    # Reversed, so that a language wins over its dialects.
+    return {
+        command: language.name
+        for language in reversed(list(languages.values()))
+        for command in language.commands
+        if command in words
+    }
 
 
 def build(place: BuildFolder, program: Program, tools: dict[str, Toolchain], target: Path) -> str:
