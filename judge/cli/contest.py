@@ -47,6 +47,9 @@ def command(
     home = read_contest(folder).folder
     if scoreboard:
         require_writable(scoreboard)
+    if outputs.public and outputs.html and home.resolve().is_relative_to(outputs.html.resolve()):
+        problem = "the public site would hold the contest's own files, with its sources and tests"
+        raise UserError(problem, "Give --html a folder of its own.", outputs.html)
     waiting = functools.partial(terminal.note, "waiting for another run on this contest to end")
     with open_store(home, waiting) as store:
         # Read again: while this run waited, the files may have changed.
@@ -54,8 +57,10 @@ def command(
         entries = read_entries(contest)
         with open_engine(judging, outputs) as engine:
             results, fresh = _judged(engine, store, contest, entries)
-        print_standings(public_contest(results) if outputs.public else with_standings(results))
-        _announce(results, store, fresh)
+        shown = public_contest(results) if outputs.public else with_standings(results)
+        print_standings(shown)
+        _announce(shown, store)
+        _summarise(results, fresh)
         publish(engine.registry, [results], outputs, [("clics", scoreboard)] if scoreboard else [])
     raise typer.Exit(_complain(entries, results.submissions))
 
@@ -72,14 +77,23 @@ def _judged(
     return replace(results, standings=standings), docket.fresh
 
 
-def _announce(results: Results, store: Store, fresh: int) -> None:
-    new, changes = news(results.submissions, store.announced())
+def _announce(shown: Results, store: Store) -> None:
+    """A change that the freeze hides is kept for the first run that may show it."""
+    contest = shown.standings
+    assert contest
+    frozen = (each for each in contest.attempts if each.seconds >= contest.frozen_from)
+    hidden = {each.submission for each in frozen} if contest.hidden else ()
+    visible = (each for each in shown.submissions if each.id not in hidden)
+    new, changes = news(visible, store.announced())
     if changes:
         terminal.say((f"{counted(len(changes), 'verdict')} changed:", "bold yellow"))
         for change in changes:
             terminal.say(f"  {change.submission}: {change.before} -> ", (change.after, "bold"))
         terminal.say()
     store.announce(new)  # only now, so that a killed run's changes are listed by the next
+
+
+def _summarise(results: Results, fresh: int) -> None:
     assert results.standings
     outside = sum(not results.standings.counts(each) for each in results.standings.attempts)
     pending = sum(each.verdict in (None, Verdict.JE) for each in results.submissions)

@@ -3,6 +3,8 @@
 import shutil
 from collections.abc import Sequence
 
+from rich.cells import cell_len
+
 from judge.cli import terminal
 from judge.cli.grid import points
 from judge.model.results import Results
@@ -25,11 +27,13 @@ def print_standings(results: Results) -> None:
     rows = contest.rows[:_ROWS_ON_A_TERMINAL] if terminal.is_live() else contest.rows
     totals = ["Solved", "Penalty"] if contest.rules == "icpc" else ["Score"]
     heads = ["#", "Team", *totals, *(task.label for task in contest.tasks)]
-    _print_table([[(head, "dim") for head in heads], *map(_row, rows)], 2 + len(totals))
+    table = [[(head, "dim") for head in heads], *map(_row, rows)]
+    has_cells = _print_table(table, 2 + len(totals)) == len(heads)
     if len(rows) < len(contest.rows):
         terminal.say((f"and {counted(len(contest.rows) - len(rows), 'more team')}", "dim"))
     key = "tries/minute" if contest.rules == "icpc" else "points"
-    terminal.say((f"Cells show {key}; * is the first solve; ?N counts pending tries.", "dim"))
+    if has_cells:
+        terminal.say((f"Cells show {key}; * is the first solve; ?N counts pending tries.", "dim"))
     terminal.say()
 
 
@@ -51,17 +55,18 @@ def _cell(cell: Cell) -> Entry:
     return "*" * cell.first + text + pending, "bold " * cell.first + style
 
 
-def _print_table(rows: Sequence[Sequence[Entry]], essential: int) -> None:
-    """On a terminal that is too narrow for all the columns, only the first `essential`."""
-    widths = [max(len(text) for text, _ in column) for column in zip(*rows, strict=True)]
+def _print_table(rows: Sequence[Sequence[Entry]], essential: int) -> int:
+    """Returns how many columns it printed: on a narrow terminal, only the first `essential`."""
+    widths = [max(cell_len(text) for text, _ in column) for column in zip(*rows, strict=True)]
     widths[1] = min(widths[1], _LONGEST_NAME)
     if terminal.is_live() and sum(widths) + 2 * len(widths) > shutil.get_terminal_size().columns:
         widths = widths[:essential]
     for row in rows:
         cells = enumerate(zip(row, widths, strict=False))
-        terminal.say(
-            *(
-                ("  " * bool(i) + (text.ljust(width) if i == 1 else text.rjust(width)), style)
-                for i, ((text, style), width) in cells
-            )
-        )
+        terminal.say(*((_padded(text, width, i), style) for i, ((text, style), width) in cells))
+    return len(widths)
+
+
+def _padded(text: str, width: int, column: int) -> str:
+    gap = " " * (width - cell_len(text))
+    return "  " * bool(column) + (text + gap if column == 1 else gap + text)

@@ -11,12 +11,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 
 from judge.contest.settings import Contest, as_name
-from judge.contest.store import FOLDER as STORE_FOLDER
+from judge.contest.sources import Sources
 from judge.contest.times import span_seconds, span_text, timestamp
 from judge.errors import UserError, did_you_mean
 from judge.model.program import Program
 from judge.model.standings import Attempt
-from judge.spec.programs import read_program
 from judge.spec.table import Row, Table, read_table
 from judge.text import clipped
 
@@ -96,7 +95,7 @@ class _RowReader:
         self._language = table.column("language")
         self._width = len(table.header.cells)
         self._labels = _labels(contest)
-        self._root = os.path.realpath(contest.folder)
+        self._sources = Sources(contest.folder)
         self._sent: Counter[str] = Counter()
 
     def entry(self, row: Row) -> Entry:
@@ -112,7 +111,7 @@ class _RowReader:
             self._team(row, team), self._label(row, problem), self._seconds(row, when)
         )
         try:
-            files = self._program(file).files
+            files = self._sources.files(file)
         except UserError as error:
             fault = self._fault(row, f"{clipped(file, 200)}: {error.problem}", error.remedy)
             return Entry(attempt, row.line, file, fault)
@@ -163,23 +162,6 @@ class _RowReader:
             remedy = "Add 'start' to contest.yaml, or write H:MM:SS from the start."
             raise self._fault(row, "A timestamp needs the contest's start.", remedy)
         return (moment.replace(tzinfo=moment.tzinfo or start.tzinfo) - start).total_seconds()
-
-    def _program(self, file: str) -> Program:
-        """Whoever names the files must not be able to have the judge read or run any other."""
-        if "\0" in file:
-            raise UserError("this is not a file's name", "Correct the row.")
-        path = os.path.join(self._root, file)
-        if "\\" in file and not os.path.lexists(path):
-            path = os.path.join(self._root, file.replace("\\", "/"))
-        path = os.path.normpath(path)
-        if os.path.islink(path):
-            raise UserError("a submission cannot be a link", "Put the file itself there.")
-        inside = os.path.join(self._root, "")
-        real = os.path.realpath(path)
-        if not real.startswith(inside) or real[len(inside) :].split("/")[0] == STORE_FOLDER:
-            problem = "a submission must lie inside the contest's folder"
-            raise UserError(problem, "Copy it there, and give its path from there.")
-        return read_program(Path(real))
 
     def _fault(self, row: Row, problem: str, remedy: str) -> UserError:
         return UserError(problem, remedy, self._path, row.line)
