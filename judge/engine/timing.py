@@ -38,12 +38,12 @@ def derive(engine: Engine, trial: Prepared) -> tuple[Derived, dict[str, Submissi
     """
     timed = [
         # One that is meant to fail may be slowest on a test after its first failure.
-        dataclasses.replace(submission, all_tests=not is_accepted(example))
+        dataclasses.replace(submission, problem=scope, all_tests=not is_accepted(example))
         for example, submission in zip(trial.problem.examples, examples(engine, trial), strict=True)
-        if _timed_tests(submission)
+        if (scope := _on_timed_tests(submission))
     ]
     timing = trial.problem.timing
-    key = key_of(timing, [(engine.submission_key(each), _timed_tests(each)) for each in timed])
+    key = key_of(timing, [engine.submission_key(each) for each in timed])
     try:
         return msgspec.json.decode(engine.cache.read("limits", key) or b"", type=Derived), {}
     except msgspec.DecodeError:
@@ -51,11 +51,9 @@ def derive(engine: Engine, trial: Prepared) -> tuple[Derived, dict[str, Submissi
     results = {result.id: result for result in engine.judge(timed)}
     times = [
         (test.cpu_seconds * CAP_SECONDS / (result.time_limit or CAP_SECONDS), result.name)
-        for submission in timed
-        for result in [results[submission.id]]
-        for names in [set(_timed_tests(submission))]
+        for result in results.values()
         for test in result.tests
-        if test.name in names and test.verdict != Verdict.TLE
+        if test.verdict != Verdict.TLE
     ]
     for result in results.values():
         if result.verdict == Verdict.JE:
@@ -97,8 +95,13 @@ def still_standing(submission: Submission, conditions: Conditions) -> Submission
     return result if len(result.tests) == len(submission.problem.tests) and all(passed) else None
 
 
-def _timed_tests(submission: Submission) -> list[str]:
+def _on_timed_tests(submission: Submission) -> Prepared | None:
+    """Its problem, with only the tests that it must be fast on: the others may take minutes."""
     rules = submission.expectation.rules if submission.expectation else ()
-    bounds = [rule.tests for rule in rules if rule.time_bound == "lower"]
-    tests = submission.problem.tests if bounds else ()
-    return [name for name in tests if any(scope is None or name in scope for scope in bounds)]
+    scopes = [rule.tests for rule in rules if rule.time_bound == "lower"]
+    prepared = submission.problem
+    if None in scopes:
+        return prepared
+    names = {name for scope in scopes for name in scope or ()}
+    tests = {name: test for name, test in prepared.tests.items() if name in names}
+    return dataclasses.replace(prepared, tests=tests) if tests else None

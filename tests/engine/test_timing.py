@@ -63,6 +63,18 @@ def test_the_limit_is_derived_once_and_explained(tmp_path):
     assert (second["time_limit"], second["notes"][0]) == (first["time_limit"], note)
 
 
+def test_a_submission_is_timed_only_on_the_tests_that_its_rule_names(tmp_path):
+    files = DATA | {
+        "problem.yaml": NEW,
+        "submissions/other/a.py": ECHO,
+        "submissions/submissions.yaml": "other:\n  sample: {use_for_time_limit: lower}",
+        # Were it run on the secret test, the timing would end in a judge error.
+        "output_validator/v.py": "import sys\nsys.exit(42 if 'sample' in input() else 1)",
+    }
+    _, problem = run(folder_of(tmp_path, files), "--test", "sample")
+    assert "is derived: other/a.py took" in problem["notes"][0]
+
+
 def test_with_nothing_to_time_the_user_is_asked_for_a_limit(tmp_path):
     files = DATA | {"problem.yaml": "", "submissions/wrong_answer/a.py": failing(wrong="1")}
     done = judge("run", folder_of(tmp_path, files))
