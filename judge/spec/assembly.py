@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from judge.errors import UserError
 from judge.model.problem import Problem, Timing, Tool, ValidationTest
-from judge.model.program import Limits
+from judge.model.program import MIB, Limits
 from judge.model.results import Statement
 from judge.model.verdict import Verdict
 from judge.spec.folders import Folder
@@ -169,7 +169,7 @@ def _with_limits(problem: Problem, config: Config, presets: Presets) -> Problem:
             resolution=limits.time_resolution,
         ),
         memory_mib=limits.memory or presets.memory_mib or problem.memory_mib,
-        output_mib=limits.output or presets.output_mib or problem.output_mib,
+        output_mib=limits.output or presets.output_mib or _ample_output_mib(problem),
         code_kib=limits.code,
         compile_limits=Limits(
             limits.compilation_time, limits.compilation_memory, _COMPILER_OUTPUT_MIB
@@ -178,6 +178,13 @@ def _with_limits(problem: Problem, config: Config, presets: Presets) -> Problem:
             limits.validation_time, limits.validation_memory, limits.validation_output
         ),
     )
+
+
+def _ample_output_mib(problem: Problem) -> float:
+    """Where no output limit is stated, a right output must always fit."""
+    answers = (test.answer for test in problem.tests.values() if isinstance(test.answer, Path))
+    largest = max((answer.stat().st_size for answer in answers), default=0)
+    return max(problem.output_mib, 2 * math.ceil(largest / MIB))
 
 
 def _check_answers(problem: Problem, config: Config) -> None:

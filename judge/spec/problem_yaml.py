@@ -2,11 +2,11 @@
 
 import re
 import shlex
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Literal
 
-from msgspec import Meta, Struct
+from msgspec import Meta, Struct, structs
 
 from judge.errors import did_you_mean
 from judge.spec.package import Package, lacking
@@ -91,6 +91,7 @@ class ProblemKeys(Struct, frozen=True, kw_only=True):
     limits: LimitKeys = LimitKeys()
     validation: Words | None = None
     validator_flags: Words = ()
+    validator: Words = ()  # the oldest packages write both of the above in this one
     grading: Grading | None = None
     scoring: Grading | None = None
     languages: Words = "all"
@@ -139,11 +140,24 @@ def read_config(package: Package, path: Path | None) -> Config:
     else:
         file = convert(Source(package.root / "problem.yaml", ""), Node("", 1), ProblemKeys)
     _check_file_names(file)
+    file = _with_old_validator(file)
     return Config(file, _version(file), _traits(file), _constants(file))
 
 
 def words(value: Words | None) -> tuple[str, ...]:
     return tuple(value.split()) if isinstance(value, str) else value or ()
+
+
+def _with_old_validator(file: YamlFile[ProblemKeys]) -> YamlFile[ProblemKeys]:
+    keys, flags = file.value, words(file.value.validator)
+    if not flags:
+        return file
+    if flags[0] in ("custom", "default"):
+        keys, flags = structs.replace(keys, validation=keys.validation or flags[0]), flags[1:]
+    elif not flags[0].startswith(("case_sensitive", "space_change_sensitive", "float_")):
+        remedy = "To name an input validator plugin, indent it under 'judge:'."
+        raise file.error("'validator' takes 'custom' or the checker's flags", remedy, "validator")
+    return replace(file, value=structs.replace(keys, validator_flags=keys.validator_flags or flags))
 
 
 def _version(file: YamlFile[ProblemKeys]) -> Version:

@@ -1,5 +1,6 @@
 """Parses YAML into a bounded tree whose scalars are still text, each with its place."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,6 +17,11 @@ MAX_CHARACTERS = 64_000_000
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _EXCERPT_WIDTH = 100
+# What copying from a web page brings along. The parser only stumbles over it later.
+_PASTED = (
+    (re.compile(r"[ -]*([\w.-]+:)?\xa0"), "This is a no-break space: type a plain one."),
+    (re.compile(r"`(?=``)"), "Remove the ``` lines."),
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,8 +78,13 @@ def _syntax_error(source: Source, error: yaml.MarkedYAMLError) -> UserError:
         mark = error.context_mark
     line, column = (mark.line + 1, mark.column) if mark else (1, 0)
     remedy = "Check the indentation and brackets, and quote text that holds ': ' or ' #'."
-    if "\t" in "".join(source.text.split("\n")[line - 1 : line]):
+    lines = source.text.split("\n")
+    if "\t" in "".join(lines[line - 1 : line]):
         remedy = "Indent with spaces, not tabs."
+    for number, text in enumerate(lines[: line + 1], 1):
+        for pattern, advice in _PASTED:
+            if found := pattern.match(text):
+                line, column, remedy = number, found.end() - 1, advice
     return source.error(f"this is not valid YAML: {error.problem}", remedy, line, column)
 
 

@@ -42,6 +42,21 @@ def test_each_version_has_its_own_factors(tmp_path, spec, format, timing):
     assert (problem.memory_mib, problem.output_mib) == (2048, 8)
 
 
+@pytest.mark.parametrize(("spec", "limit"), [("", 18), ("limits: {output: 10}", 10)])
+def test_the_longest_answer_fits_an_output_limit_that_is_not_stated(tmp_path, spec, limit):
+    files = package(spec) | {"data/secret/1.ans": "1" * (9 << 20)}
+    assert load(tmp_path, files).output_mib == limit
+
+
+def test_the_oldest_packages_name_their_checker_in_one_key(tmp_path):
+    (tokens,) = load(tmp_path, package("validator: float_tolerance 1e-6")).checkers
+    assert (tokens.name, tokens.args) == ("tokens", ("float_tolerance", "1e-6"))
+    files = package("validator: custom 3") | {"output_validators/v.c": "x"}
+    (custom,) = load(tmp_path, files).checkers
+    assert (custom.name, custom.args) == ("v.c", ("3",))
+    assert "under 'judge:'" in refusal(tmp_path, package("validator: mine")).remedy
+
+
 def test_domjudge_files_give_the_limit_and_the_title(tmp_path):
     ini = {"domjudge-problem.ini": "name = 'A; B'\r\ntimelimit='3'\r\ncolor=#fff\r\n"}
     problem = load(tmp_path, DATA | ini)

@@ -67,6 +67,8 @@ def test_t25_a_key_set_twice_is_refused_before_anything_runs(tmp_path):
         ("name: a\nlimits:\n\ttime_limit: 1\n", 3, "not valid YAML", "not tabs"),
         ("name: Sum: easy\n", 1, "not valid YAML", "quote text"),
         ("name: a\ntype: [scoring\nlimits: {}\n", 2, "not valid YAML", "brackets"),
+        ("name:\xa0a\nlimits: {}\n", 1, "not valid YAML", "no-break space"),
+        ("```yaml\nname: a\n```\n", 1, "not valid YAML", "Remove the ```"),
         ("name: a\n# \x01\n", 2, "control character", "plain text"),
         ("name: a\n---\nname: b\n", 3, "second YAML document", "---"),
         ("- name: a\n", 1, "needs a map", "key: value"),

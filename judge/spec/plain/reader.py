@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from judge.errors import UserError
 from judge.model.problem import Inline, Test, Tool
-from judge.model.program import MIB, Program
+from judge.model.program import Program
 from judge.spec.folders import Folder
 from judge.spec.package import Package, lacking
 from judge.spec.plain.boca import is_boca, read_boca
@@ -62,14 +62,10 @@ def with_plain_defaults(
         listed = " and ".join(filter(None, [", ".join(assumed[:-1]), assumed[-1]]))
         remedy = "Options such as --time-limit, or a problem.yaml, change that."
         package.note(f"by default, a folder of tests gets {listed}.", remedy, package.root)
-    # Such a folder states no output limit, and a right output must always fit.
-    answers = [test.answer for test in data.tests() if isinstance(test.answer, Path)]
-    largest = max((answer.stat().st_size for answer in answers), default=0)
     return replace(
         presets,
         time_limit=presets.time_limit or TIME_LIMIT,
         memory_mib=presets.memory_mib or MEMORY_MIB,
-        output_mib=presets.output_mib or max(8, 2 * -(-largest // MIB)),
     )
 
 
