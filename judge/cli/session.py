@@ -112,4 +112,4 @@ def publish(
         except Exception as error:
             raise JudgeError(f"the reporter {name} raised {describe(error)}") from None
     if outputs.html:
-        terminal.say(("Report: ", "bold"), (outputs.html / "index.html").absolute().as_uri())
+        terminal.say(("Report: ", "bold"), (outputs.html / "index.html").resolve().as_uri())

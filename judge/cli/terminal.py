@@ -6,6 +6,7 @@ A pipe gets plain lines, and does not pay for importing Rich.
 from __future__ import annotations
 
 import functools
+import os
 import sys
 from typing import TYPE_CHECKING, TextIO
 
@@ -74,7 +75,12 @@ def _print(stream: TextIO, parts: tuple[Part, ...]) -> None:
         return
     line = printable("".join(text for text, _ in map(_pair, parts)))
     encoding = stream.encoding or "utf-8"
-    print(line.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
+    try:
+        print(line.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
+    except (
+        BrokenPipeError
+    ):  # as after `| head`: the files that were asked for must still be written
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def _pair(part: Part) -> tuple[str, str]:

@@ -94,8 +94,10 @@ def with_tests(
 def _deciding(mark: Mark, tests: Sequence[TestResult]) -> TestResult | None:
     if mark.verdict != Verdict.AC:
         return next((test for test in tests if test.name == mark.test), None)
+    # With a partial score, the points were lost outside the samples.
     failures = (test for test in tests if test.verdict != Verdict.AC)
-    return next(failures, None) or max(tests, key=lambda test: test.cpu_seconds, default=None)
+    first = min(failures, key=lambda test: test.name.startswith("sample/"), default=None)
+    return first or max(tests, key=lambda test: test.cpu_seconds, default=None)
 
 
 def _with_fewer_details(
