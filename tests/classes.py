@@ -46,3 +46,14 @@ def worksheet(students):
 
 def rows_of(data):
     return list(csv.DictReader(io.StringIO(data.decode("utf-8-sig"), newline="")))
+
+
+SUM = {
+    "sum/problem.yaml": "name: Sum\nlimits:\n  time_limit: 5\n",
+    "sum/data/sample/1.in": "1 2\n",
+    "sum/data/sample/1.ans": "3\n",
+    "sum/data/secret/big.in": "123456 111111\n",
+    "sum/data/secret/big.ans": "234567\n",
+    "sum/data/secret/minus-sign.in": "-987654 1\n",
+    "sum/data/secret/minus-sign.ans": "-987653\n",
+}

@@ -1,5 +1,7 @@
 """Builds contests for tests: as results, and as folders."""
 
+import json
+
 from judge.model import results as model
 from judge.model.standings import Attempt, Standings, Task, Team
 from judge.model.verdict import Verdict
@@ -34,6 +36,15 @@ def folder(path, rows, settings=SETTINGS, files=None):
     sources = {"s/right.py": RIGHT, "s/wrong.py": WRONG, "s/broken.py": BROKEN}
     own = {"contest.yaml": settings, "submissions.csv": HEADER + rows}
     return write(path, SUM | sources | own | (files or {}))
+
+
+def board(path):
+    """From a CLICS scoreboard: (rank, team, solved, penalty), or (rank, team, score)."""
+    keys = ("num_solved", "total_time", "score")
+    return [
+        (row["rank"], row["team_id"], *(row["score"][key] for key in keys if key in row["score"]))
+        for row in json.loads(path.read_text())["rows"]
+    ]
 
 
 def results(*tries, teams=(), max_score=None, **rules):
@@ -98,3 +109,8 @@ def _problem(label, max_score):
         scoring=max_score is not None,
         max_score=max_score,
     )
+
+
+def files_of(folder):
+    found = (path for path in sorted(folder.rglob("*")) if path.is_file())
+    return {str(path.relative_to(folder)): path.read_bytes() for path in found}

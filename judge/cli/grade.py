@@ -23,6 +23,7 @@ from judge.grading.gradescope import gradescope
 from judge.grading.matching import pair_up
 from judge.grading.sheet import sheet
 from judge.model.results import ProblemInfo
+from judge.model.verdict import Verdict
 from judge.report import secrecy
 
 
@@ -85,7 +86,7 @@ def command(
         if grading.gradescope:
             found = [single_hand_in(hand_ins, engine.scratch)]
         else:
-            found = find_hand_ins(hand_ins, engine.scratch, own_files)
+            found = find_hand_ins(hand_ins, engine.scratch, [*own_files, Path(problem)])
         pairs = pair_up([each.label for each in found], book)
         prepared = engine.prepare(loaded)
         grid.print_heading(prepared.info)
@@ -94,7 +95,9 @@ def command(
         roll.print_roll(work.results, work.grades)
         _write_files(engine, work, book, grading, outputs.public)
     publish(engine.registry, [work.results], outputs)
-    raise typer.Exit(3 if any(map(marks.has_judge_error, work.results.submissions)) else 0)
+    raise typer.Exit(
+        3 if any(each.verdict == Verdict.JE for each in work.results.submissions) else 0
+    )
 
 
 def _checked_paths(hand_ins: Path, grading: Grading, outputs: Outputs) -> list[Path]:

@@ -24,6 +24,7 @@ def pack_feedback(work: Classwork, write_page: Callable[[Report], None], scratch
             taken.add(name)
             write_page(Report(runs=(view,), path=page))
             zipped.write(page, name)
+            page.unlink()  # replacing a file makes some file systems wait for the disk
     return archive.getvalue()
 
 

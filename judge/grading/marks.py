@@ -19,14 +19,9 @@ def passed(result: SubmissionResult) -> int:
     return sum(test.verdict == Verdict.AC for test in result.tests)
 
 
-def has_judge_error(result: SubmissionResult) -> bool:
-    """Even behind an earlier failure, since every test counts towards the grade."""
-    return Verdict.JE in (result.verdict, *(test.verdict for test in result.tests))
-
-
 def grade(result: SubmissionResult, problem: ProblemInfo, points: float) -> float | None:
     """To two decimals, halves up. None where any number would be a guess."""
-    if result.verdict is None or has_judge_error(result):
+    if result.verdict in (None, Verdict.JE):
         return None
     if result.verdict == Verdict.CE:
         return 0.0

@@ -1,0 +1,259 @@
+"""`judge grade`, on what teachers really download."""
+
+import json
+import re
+import unicodedata
+import zipfile
+
+import pytest
+
+from classes import CANVAS, NO_NEGATIVES, RIGHT, SUM, moodle, rows_of, worksheet, zipped
+from support import judge, need, write
+
+ECHO = "import sys\nline = input()\nprint(line, file=sys.stderr)\nprint(line)  # echo's words\n"
+MAIN_C = '#include <stdio.h>\n#include "add.h"\nint main(){int a,b;scanf("%d %d",&a,&b);\n'
+MAIN_C += 'printf("%d\\n",add(a,b));}\n'
+STUDENTS = {
+    1: "Zoë Peña",
+    2: "Bin Wu",
+    3: "Bin Wu",
+    4: "Omar Haddad",
+    5: "Tom Becker",
+    6: "=SUM(1) <script>alert(1)",
+    7: "Noah Smith",
+}
+
+
+def grade(folder, *arguments, files=None, status=0):
+    done = judge("grade", "./sum", *arguments, cwd=write(folder, SUM | (files or {})))
+    assert done.returncode == status, done.stderr
+    return done
+
+
+def rows(path, *columns):
+    return [tuple(row[column] for column in columns) for row in rows_of(path.read_bytes())]
+
+
+def unzipped(path):
+    with zipfile.ZipFile(path) as archive:
+        return {name: archive.read(name).decode() for name in archive.namelist()}
+
+
+@pytest.fixture(scope="module")
+def graded(tmp_path_factory):
+    """A Moodle class, with every file written."""
+    inner = zipped({"hw/main.py": RIGHT + "# zoes_words\n", "__MACOSX/hw/._main.py": b"\0\5"})
+    handed_in = {
+        1: ("work.zip", zipped({"final.zip": inner})),
+        2: ("a.py", RIGHT),
+        3: ("a.py", NO_NEGATIVES),
+        4: ("essay.pdf", "%PDF-1.4"),
+        5: ("a.py", "def (:\n"),
+        6: ("a.py", ECHO),
+    }
+    download = {
+        unicodedata.normalize("NFD", f"{moodle(STUDENTS[number], number)}/{name}"): content
+        for number, (name, content) in handed_in.items()
+    }
+    folder = tmp_path_factory.mktemp("class")
+    files = {"class.zip": zipped(download), "sheet.csv": worksheet(STUDENTS)}
+    options = "--gradebook sheet.csv --csv filled.csv --feedback feedback.zip --html site"
+    done = grade(folder, "class.zip", *options.split(), "--json", "r.json", "--reuse", files=files)
+    return folder, done
+
+
+def test_every_student_has_one_row_with_a_grade_or_a_reason(graded):
+    folder, done = graded
+    results = json.loads((folder / "r.json").read_text())
+    found = zip(results["submissions"], results["grades"]["students"], strict=True)
+    assert [(result["name"], result["verdict"], row["grade"]) for result, row in found] == [
+        (STUDENTS[1], "AC", 10),
+        (STUDENTS[2], "AC", 10),
+        (STUDENTS[3], "WA", 6.67),
+        (STUDENTS[4], None, None),
+        (STUDENTS[5], "CE", 0),
+        (STUDENTS[6], "WA", 0),
+        (STUDENTS[7], None, None),
+    ]
+    assert "Omar Haddad (4): No source file in a known language, only essay.pdf." in done.stdout
+    assert "7 students: 5 graded, 1 left blank, 1 with no hand-in." in done.stdout
+
+
+def test_the_worksheet_is_only_read_and_its_copy_differs_in_the_grades_alone(graded):
+    folder, _ = graded
+    lines = worksheet(STUDENTS).splitlines(keepends=True)
+    assert (folder / "sheet.csv").read_text() == "".join(lines)
+    for number, mark in {1: "10.00", 2: "10.00", 3: "6.67", 5: "0.00", 6: "0.00"}.items():
+        lines[number] = lines[number].replace("grading,,", f"grading,{mark},")
+    assert (folder / "filled.csv").read_text() == "".join(lines)
+
+
+def test_a_feedback_page_stands_alone_and_shows_nothing_of_others_or_of_secret_tests(graded):
+    folder, _ = graded
+    pages = unzipped(folder / "feedback.zip")
+    names = {n: unicodedata.normalize("NFC", f"{moodle(STUDENTS[n], n)}/") for n in range(1, 7)}
+    by_name = {unicodedata.normalize("NFC", name): page for name, page in pages.items()}
+    assert by_name.keys() == {f"{name}feedback.html" for name in names.values()}
+    marks = {1: ["Peña", "zoes_words"], 4: ["Haddad", "essay.pdf"], 5: ["Becker"], 6: ["echo&#"]}
+    teachers = "".join(path.read_text() for path in (folder / "site").rglob("*.html"))
+    secrets = ("123456", "987654", "987653", "minus-sign")
+    assert all(secret in teachers for secret in secrets)
+    assert "<script>alert" not in teachers
+    for number, name in names.items():
+        page = by_name[f"{name}feedback.html"]
+        assert page in teachers
+        assert not re.search(r"""(?:src|href)=["']?(?!["']|#|data:)""", page)
+        assert not [secret for secret in secrets if secret in page]
+        for owner, words in marks.items():
+            assert [word in page for word in words] == [owner == number] * len(words)
+
+
+def test_the_sheet_is_for_excel_and_a_formula_stays_text(graded):
+    folder, _ = graded
+    grade(folder, "class.zip", "--csv", "plain.csv", "--points", "30", "--reuse")
+    assert (folder / "plain.csv").read_bytes().startswith(b"\xef\xbb\xbfStudent,ID,")
+    assert rows(folder / "plain.csv", "Student", "ID", "Verdict", "Grade", "Program") == [
+        ("Bin Wu", "2", "AC", "30", "a.py"),
+        ("Bin Wu", "3", "WA", "20", "a.py"),
+        ("Omar Haddad", "4", "", "", ""),
+        (f"'{STUDENTS[6]}", "6", "WA", "0", "a.py"),
+        ("Tom Becker", "5", "CE", "0", "a.py"),
+        ("Zoë Peña", "1", "AC", "30", "work.zip/final.zip/hw/main.py"),
+    ]
+
+
+def test_public_files_hold_no_student(graded):
+    folder, _ = graded
+    options = "--public --reuse --html p/site --json p/r.json --junit p/j.xml --csv p/g.csv"
+    grade(folder, "class.zip", "--gradebook", "sheet.csv", *options.split())
+    texts = [path.read_text() for path in (folder / "p").rglob("*") if path.is_file()]
+    assert len(texts) > 4
+    assert not re.search("Bin Wu|Haddad|Becker|zoes_words|123456|6[.]67", "".join(texts))
+
+
+def test_a_canvas_download_fills_its_column_with_the_latest_upload(tmp_path):
+    download = {
+        "peñazoë_LATE_11_501_add.py": "print(0)\n",
+        "peñazoë_LATE_11_508_add-1.py": RIGHT,
+        "wubin_12_502_add.py": NO_NEGATIVES,
+        "wubin_13_503_add.py": RIGHT,
+    }
+    files = {"submissions.zip": zipped(download), "book.csv": CANVAS}
+    options = "--gradebook book.csv --csv filled.csv --feedback feedback.zip"
+    done = grade(tmp_path, "submissions.zip", *options.split(), files=files)
+    filled = CANVAS.replace("4.00,,", "4.00,20.00,").replace("A,5.00,,", "A,5.00,13.33,")
+    assert (tmp_path / "filled.csv").read_text() == filled
+    assert "Took add-1.py, the latest of 2 uploads" in done.stdout
+    assert "Canvas has this student excused" in done.stdout
+    assert sorted(unzipped(tmp_path / "feedback.zip")) == [
+        "peñazoë_LATE_11_501_feedback.html",
+        "wubin_12_502_feedback.html",
+        "wubin_13_503_feedback.html",
+    ]
+
+
+def test_one_awkward_hand_in_stops_no_other(tmp_path):
+    need("gcc")
+    deep = zipped({"main.py": RIGHT})
+    for _ in range(5):
+        deep = zipped({"again.zip": deep})
+    files = {
+        "a-file.py": RIGHT,
+        "attempts/first.py": "print(0)\n",
+        "attempts/second.py": RIGHT,
+        "cut.zip": zipped({"main.py": RIGHT})[:60],
+        "deep.zip": deep,
+        "escape.zip": zipped({"../../main.py": RIGHT}),
+        "ide/src/main.c": MAIN_C,
+        "ide/src/add.h": "int add(int, int);\n",
+        "ide/src/add.c": "int add(int a, int b) { return a + b; }\n",
+        "ide/cmake-build-debug/CMakeFiles/CMakeCCompilerId.c": "int main() {}\n",
+        "ide/.idea/workspace.xml": "",
+        "ide/a.out": b"\x7fELF",
+        "main/main.py": "from add import add\nprint(add(*map(int, input().split())))\n",
+        "main/add.py": "def add(a, b):\n    return a + b\n",
+        "main/scratch.py": "print(0)\n",
+        "main/venv/lib/site.py": "print(0)\n",
+        "rar/work.rar": b"Rar!",
+        "twice/main.py": RIGHT,
+        "twice/main.zip": zipped({"main.py": RIGHT}),
+        "versions/v1/main.py": "print(0)\n",
+        "versions/v2/main.py": RIGHT,
+        ".DS_Store": b"\0",
+    }
+    (write(tmp_path, files) / "empty").mkdir()
+    (tmp_path / "link").mkdir()
+    (tmp_path / "link/main.py").symlink_to(tmp_path / "a-file.py")
+    grade(tmp_path, ".", "--csv", "grades.csv")  # the problem and the sheet lie among them
+    expected = {
+        "a-file": ("100", "a-file.py"),
+        "attempts": ("", "several programs to run: first.py, second.py"),
+        "cut": ("", "damaged"),
+        "deep": ("", "4 deep"),
+        "empty": ("", "is empty"),
+        "escape": ("", "outside the zip's folder"),
+        "ide": ("100", "src/main.c"),
+        "link": ("", "link"),
+        "main": ("100", "Ran main.py, not scratch.py"),
+        "rar": ("", "only zips are opened"),
+        "twice": ("100", "main.py"),
+        "versions": ("", "v1/main.py, v2/main.py"),
+    }
+    found = rows(tmp_path / "grades.csv", "Student", "Grade", "Program", "Message", "Notes")
+    assert [row[:2] for row in found] == [(name, mark) for name, (mark, _) in expected.items()]
+    for name, _, *said in found:
+        assert expected[name][1] in " ".join(said)
+
+
+def test_a_judge_error_leaves_the_grade_blank_even_behind_a_failure(tmp_path):
+    checker = "said = input()\nraise SystemExit({'3': 43, '987655': 1}.get(said, 42))\n"
+    files = {"sum/output_validator/check.py": checker}
+    files |= {"class/ana.py": NO_NEGATIVES, "class/rui.py": RIGHT}
+    grade(tmp_path, "class", "--csv", "grades.csv", files=files, status=3)
+    found = rows(tmp_path / "grades.csv", "Student", "Verdict", "Grade")
+    assert found == [("ana", "JE", ""), ("rui", "WA", "66.67")]
+
+
+def test_a_scoring_problem_is_graded_by_its_score(tmp_path):
+    files = {name.replace(".", "/1."): text for name, text in SUM.items() if "secret" in name}
+    files |= {name: text for name, text in SUM.items() if "sample" in name}
+    files["sum/problem.yaml"] = "problem_format_version: 2025-09\ntype: scoring\n"
+    files["sum/data/secret/big/test_group.yaml"] = "max_score: 15\n"
+    files["sum/data/secret/minus-sign/test_group.yaml"] = "max_score: 85\n"
+    write(tmp_path, files | {"class/ana.py": NO_NEGATIVES, "class/rui.py": "def (:\n"})
+    options = "--time-limit 5 --points 10 --csv grades.csv"
+    judge("grade", "./sum", "class", *options.split(), cwd=tmp_path, check=True)
+    assert rows(tmp_path / "grades.csv", "Score", "Grade") == [("15", "1.5"), ("0", "0")]
+
+
+@pytest.mark.parametrize(
+    ("files", "score", "statuses", "words"),
+    [
+        ({"a.py": NO_NEGATIVES, "notes.txt": ""}, 2, ["passed", "passed", "failed"], "2 of 3"),
+        ({"a.py": ECHO}, 0, ["failed"] * 3, "0 of 3"),
+        ({"essay.pdf": ""}, None, [], "Not graded: No source file"),
+    ],
+)
+def test_gradescope_takes_a_folder_as_one_hand_in(tmp_path, files, score, statuses, words):
+    write(tmp_path / "submission", files)
+    grade(tmp_path, "submission", "--gradescope", "results/results.json", "--points", "3")
+    text = (tmp_path / "results/results.json").read_text()
+    report = json.loads(text)
+    assert report.get("score") == score
+    assert [test["status"] for test in report.get("tests", ())] == statuses
+    assert words in report["output"]
+    assert not re.search("123456|98765|minus-sign", text)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ("class --gradebook book.csv --csv ./book.csv", "would write over the gradebook"),
+        ("class --public --feedback out.zip", "Leave out --public"),
+        ("absent.zip", "absent.zip"),
+    ],
+)
+def test_a_mistake_is_told_before_anything_is_written(tmp_path, arguments, words):
+    files = {"class/zpena.py": RIGHT, "book.csv": CANVAS}
+    assert words in grade(tmp_path, *arguments.split(), files=files, status=2).stderr
+    assert (tmp_path / "book.csv").read_text() == CANVAS
