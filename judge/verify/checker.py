@@ -62,7 +62,7 @@ def check(engine: Engine, prepared: Prepared, right: Sequence[Output]) -> Step:
         damages = [damage for damage in _fitting(prepared.problem, test) if damage not in settled]
         trials += _tried(engine, hurried, test, output, damages)
     if not trials:
-        return Step("no right output of up to 1 MiB to change", done=False)
+        return Step("no right output to change, of up to 1 MiB and worth a score", done=False)
     tests = counted(len({trial.test.name for trial in trials}), "test")
     summary = f"{counted(len(trials), 'changed output')} tried, on {tests}"
     return Step(summary, list(_findings(engine, prepared.problem, trials)))
@@ -90,6 +90,8 @@ def _tried(
     (unchanged,) = engine.check(prepared, [(test, output)])
     if verdict_of(test, unchanged) != Verdict.AC:  # it needs more than the time given here
         return []
+    if unchanged.share == 0 or (unchanged.points == 0 and prepared.problem.objective == "max"):
+        return []  # junk could do no worse
     data = output.read_bytes()
     changes = [(damage, change) for damage in damages for change in damage.applied(data)]
     files = [engine.scratch / f"changed-{number}" for number in range(len(changes))]
@@ -145,5 +147,9 @@ def _to_repeat(engine: Engine, problem: Problem, trial: _Trial) -> str:
     written = problem.tests[trial.test.name].input
     source = written if isinstance(written, Path) else task_of(trial.test).input
     target = problem.name if problem.trusted else problem.folder
-    words = ("judge", "check", target, source, stored(engine, trial.change.output))
+    words = ["judge", "check", target, source, stored(engine, trial.change.output)]
+    files = (each.target for each in engine.registry.origins if isinstance(each.target, Path))
+    words += [word for file in files for word in ("--plugin", file)]
+    words += ["--checker", engine.settings.checker] if engine.settings.checker else []
+    words += [] if engine.settings.sandbox else ["--no-sandbox"]
     return f" To see it:\n{shlex.join(map(str, words))}"

@@ -1,6 +1,6 @@
 """Every example submission must get the verdict and score that are expected of it."""
 
-from collections import defaultdict
+import os
 from collections.abc import Iterator, Sequence
 
 from judge.engine import submissions
@@ -31,6 +31,7 @@ def check(judged: Judged) -> Step:
         return Step("none to judge", done=False)
     met = sum(bool(result.expected and not result.mismatch) for result in ran)
     summary = f"{counted(len(ran), 'submission')} judged, {met:,} as expected"
+    summary += f", {len(judged) - len(ran):,} skipped" if len(ran) < len(judged) else ""
     return Step(summary, [*_surprises(judged), *_skipped(judged)], done=bool(ran))
 
 
@@ -63,16 +64,20 @@ def _remedy(result: SubmissionResult) -> str:
     if all(test.verdict == Verdict.AC for test in result.tests):
         return "Add a test that catches it (judge stress can find one), or expect what it gets."
     if result.verdict == Verdict.TLE:
-        return "Make it faster, raise the time limit, or expect what it gets."
+        hint = " If the limit was set for PyPy, choose that with --languages."
+        remedy = "Make it faster, raise the time limit, or expect what it gets."
+        return remedy + hint * (result.language.startswith("Python") and result.kind == "example")
     return "Mend the submission or the test, or expect what it gets."
 
 
 def _skipped(judged: Judged) -> Iterator[Finding]:
-    by_reason = defaultdict(list)
-    for submission, result in judged:
-        if result.verdict is None:
-            by_reason[result.message].append(submission)
-    for reason, skipped in by_reason.items():
-        names = steps.listed([each.name for each in skipped])
-        text = f"{counted(len(skipped), 'submission')} could not be judged here.\n{names}"
-        yield Finding("warning", text, reason, file_of(skipped[0]))
+    """What this machine lacks is no fault of the problem's, unless nothing could be shown."""
+    if skipped := [(each, result) for each, result in judged if result.verdict is None]:
+        reasons = (f"{result.name}: {result.message.split('. ')[0]}" for _, result in skipped)
+        text = f"{counted(len(skipped), 'submission')} could not be judged on this machine."
+        yield Finding(
+            "warning" if len(skipped) == len(judged) else "note",
+            "\n".join((text, *reasons)),
+            "judge doctor says which languages work here, and how to add the others.",
+            os.path.commonpath([file_of(each) for each, _ in skipped]),
+        )

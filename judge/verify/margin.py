@@ -48,7 +48,9 @@ def check(prepared: Prepared, judged: Judged, judge_all: JudgeAll) -> tuple[Step
         for submission, result, timed in measured
         if not (timed.clear or result.mismatch)
     ]
-    return Step(_summary(margin), steps.the_first_few(prepared.problem, findings)), margin
+    # One on the wrong side of the limit is already a finding about the examples.
+    clear = all(timed.clear for timed in margin.times)
+    return Step(_summary(margin), steps.the_first_few(prepared.problem, findings), clear), margin
 
 
 def _scope(submission: Submission, slow: bool) -> set[str]:
@@ -143,9 +145,9 @@ def _fitting_limits(margin: Margin, timing: Timing) -> Iterator[float]:
 def _summary(margin: Margin) -> str:
     parts = [f"{margin.limit:g} s"]
     if fast := [each for each in margin.times if not each.slow]:
-        parts.append(f"right solutions take up to {fast[-1].seconds:.2f} s")
+        parts.append(f"fast examples take up to {fast[-1].seconds:.2f} s")
     if slow := [each for each in margin.times if each.slow]:
         parts.append(f"slow ones {slow[0].seconds:.2f} s or more")
     else:
-        parts.append("no example is meant to be too slow")
+        parts.append("none is meant to be too slow")
     return "; ".join(parts)

@@ -25,7 +25,8 @@ def _lacking(problem: Problem) -> Iterator[Finding]:
     if problem.statement is None:
         remedy = "Write one in statement/problem.en.md."
         yield Finding(level, "there is no statement.", remedy, spec)
-    if not any(test.sample for test in problem.tests.values()):
+    # An interactive problem's samples may be dialogues only.
+    if not (problem.interactor or any(test.sample for test in problem.tests.values())):
         remedy = "Put a test in data/sample, so that contestants can try their programs."
         yield Finding("note", "there is no sample.", remedy, spec)
     if all(test.sample for test in problem.tests.values()):

@@ -27,7 +27,7 @@ _MOST_LINES = 8
 class Step:
     summary: str  # what was tried
     findings: Sequence[Finding] = ()
-    done: bool = True  # False: there was nothing to try
+    done: bool = True  # False: nothing could be shown
 
 
 def spec_file(problem: Problem) -> str:
