@@ -1,5 +1,7 @@
 import pytest
 
+import contests
+from judge.report.secrecy import public
 from reports import NAMES, Page, broken_links, problem, results, submission, write_report
 
 
@@ -52,4 +54,28 @@ def test_several_problems_share_a_front_page(tmp_path):
     front = Page(tmp_path / "index.html")
     assert "3 of 3 submissions accepted in 4 runs" in front.text
     assert len({url for url in front.values("href") if url.endswith("index.html")}) == 5
+    assert broken_links(tmp_path) == []
+
+
+def test_a_submission_links_to_its_verdict_in_the_run_before(tmp_path):
+    before, after = results(submission(verdict="WA")), results(submission())
+    text = later_page(tmp_path, before, public(after))  # which has other ids
+    assert "a.py WA 10 ms AC 10 ms now accepted 1 changed, 0 unchanged." in text
+    assert "The run before WA" in Page(next(tmp_path.glob("sum-2/submissions/*"))).text
+
+
+def test_namesakes_are_paired_only_by_id(tmp_path):
+    before = results(submission("Li", id="1"), submission("Li", "WA", id="2"))
+    after = results(submission("Li", "WA", id="2"), submission("Li", "TLE", id="3"))
+    text = later_page(tmp_path, before, after)
+    assert "Li TLE 10 ms new Li AC 10 ms no longer judged 2 changed, 1 unchanged." in text
+
+
+def test_only_one_contests_jury_runs_are_compared(tmp_path):
+    first, again = (contests.results(("t", "A", 5, verdict)) for verdict in ("WA", "AC"))
+    other = contests.results(("t", "A", 5, "TLE"), name="Autumn round")
+    write_report("html", tmp_path, first, other, public(again), again)
+    pages = tmp_path.glob("*/problems/*/index.html")
+    compared = [path.parts[-4] for path in pages if "changes" in Page(path).values("id")]
+    assert compared == ["spring-round-3"]
     assert broken_links(tmp_path) == []

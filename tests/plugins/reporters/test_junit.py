@@ -27,6 +27,14 @@ def test_a_case_fails_only_where_the_run_does(tmp_path):
     assert root.find(".//failure").attrib == {"type": "WA", "message": "WA on secret/large: got 3"}
 
 
+def test_a_partial_score_fails_unless_it_is_expected(tmp_path):
+    partial = {"score": 30, "tests": (ran(), ran("secret/large", "TLE"))}
+    run = results(submission("a", **partial), submission("b", expected="partial score", **partial))
+    failed, passed = (case[0] for case in junit(tmp_path, run).iter("testcase"))
+    assert (failed.tag, failed.get("message")) == ("failure", "partly accepted, score 30")
+    assert passed.tag == "system-out"
+
+
 def test_t20_any_text_gives_valid_xml(tmp_path):
     odd = '<b id="mark">x</b> & "y" ]]> \x00\udcc0\uffff'
     root = junit(tmp_path, results(submission(odd, "WA", tests=(ran(verdict="WA", message=odd),))))

@@ -4,6 +4,7 @@ import pytest
 
 from judge.model import results as model
 from judge.model.finding import Finding
+from judge.model.margin import Margin, Timed
 from judge.model.verdict import Verdict
 from judge.plugins.reporters.html.highlight import highlighted
 from judge.plugins.reporters.html.listing import compared
@@ -210,3 +211,43 @@ def test_highlighting_keeps_the_source_line_for_line(name):
     assert markup.count("<span>") == 5
     assert Page(markup).text == " ".join(source.split())
     assert ('<i class="k">if</i>' in markup) == (name != "README")
+
+
+def test_a_partial_score_is_not_called_accepted(tmp_path):
+    partial = submission("half", score=50, tests=(ran(), ran("secret/large", "TLE")))
+    write_report("html", tmp_path, results(partial, submission("whole", score=100)))
+    assert "2 of 2 submissions accepted, 1 of them in part." in Page(tmp_path / "index.html").text
+    assert "AC Partly accepted" in submission_page(tmp_path, "half").text
+    assert "AC Accepted" in submission_page(tmp_path, "whole").text
+
+
+def test_a_message_for_the_jury_alone_is_told_once(tmp_path):
+    tests = (ran(verdict="WA", jury_message="it was 7"),)
+    write_report("html", tmp_path, results(submission("a", "WA", message="it was 7", tests=tests)))
+    assert submission_page(tmp_path).text.partition("Tests CPU")[0].count("it was 7") == 1
+
+
+def test_the_samples_of_an_interactive_problem_are_dialogues(tmp_path):
+    tests = (model.TestInfo(name="sample/1", sample=True, dialogue=excerpt("<1\n>2\n---\n<3\n")),)
+    statement = model.Statement(format="text", text="Talk.", dialogues=(">4\n",))
+    write_report("html", tmp_path, results(problems=(problem(tests=tests, statement=statement),)))
+    page = Page(tmp_path / "index.html")
+    assert "<1 >2 next pass <3 Sample 2" in page.text
+    spoken = [style for style in page.values("class") if style in ("heard", "said")]
+    assert spoken == ["heard", "said", "heard", "said"]
+
+
+def test_the_margin_is_drawn_to_scale(tmp_path):
+    times = (
+        Timed(name="quick", seconds=0, test="1", slow=False, stopped=False, clear=True),
+        Timed(name="close", seconds=1, test="1", slow=False, stopped=False, clear=False),
+        Timed(name="endless", seconds=1000, test="1", slow=True, stopped=True, clear=True),
+    )
+    write_report("html", tmp_path, results(margin=Margin(low=0.1, limit=1, high=10, times=times)))
+    page = Page(tmp_path / "index.html")
+    assert (
+        "quick in time 0 ms close ✗ too slow in time 1.00 s endless too slow over 1,000.00 s"
+    ) in page.text
+    assert "--low:34.4%;--limit:50.0%;--high:65.6%" in page.values("style")
+    marks = [attributes["style"] for tag, attributes in page.elements if tag == "i"]
+    assert marks == ["left:3.1%", "left:50.0%", "left:96.9%"]
