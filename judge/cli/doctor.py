@@ -61,7 +61,7 @@ def _show_guards() -> bool:
         remedy = f"{found.remedy}\nUntil then only installed problems and plugins run, unless you "
         _row("FAIL", "confinement", found.summary, remedy + "add --no-sandbox.")
     guards = [guard for guard in try_guards() if guard.detail != features().obstacle]
-    width = max(len(guard.name) for guard in guards)
+    width = max((len(guard.name) for guard in guards), default=0)
     for guard in guards:
         _row("ok" if guard.held else "FAIL", guard.name.ljust(width), guard.detail)
     if found.available and not all(guard.held for guard in guards):

@@ -36,7 +36,7 @@ def read_language_settings(path: Path | None) -> dict[str, LanguageOverride]:
 def _override(file: YamlFile[dict[str, _Entry]], name: str, base: Path) -> LanguageOverride:
     entry = file.value[name]
     try:
-        flags = tuple(shlex.split(entry.flags)) if isinstance(entry.flags, str) else entry.flags
+        flags = _words(entry.flags) if isinstance(entry.flags, str) else entry.flags
     except ValueError:
         raise file.error(
             "a quote in 'flags' is not closed", "Close it, or write a list.", name, "flags"
@@ -54,6 +54,10 @@ def _override(file: YamlFile[dict[str, _Entry]], name: str, base: Path) -> Langu
         time_factor=entry.time_factor,
         environment=entry.environment and _beside(base, entry.environment),
     )
+
+
+def _words(line: str) -> tuple[str, ...]:
+    return tuple(shlex.split(line.replace("\N{NO-BREAK SPACE}", " ")))  # as pasted from a page
 
 
 def _beside(base: Path, path: str) -> str:

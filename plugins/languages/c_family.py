@@ -70,7 +70,10 @@ _INCLUDE = r'^[ \t]*#[ \t]*include[ \t]*"([^"\n]+\.\w+)"'
 
 # What an older or laxer compiler might not have complained of.
 _CLASH = r"ambiguous|redeclared|redefinition|conflict|previous declaration|C\+\+(?:1[147]|2[03])"
-_LAX = r"-fpermissive|did you forget to|narrowing|\b(?:gets|requires|concept|__int64)\b|(?:stream|manip)\.h"
+_LAX = (
+    r"-fpermissive|did you forget to|narrowing|\b(?:gets|requires|concept|__int64)\b"
+    r"|(?:stream|manip)\.h"
+)
 _OLD = r"make_pair|cannot bind rvalue|to .bool. in|\b(?:constexpr|nullptr|decltype)\b"
 _HEADERS = ("cstdio", "cstdlib", "cstring", "climits", "algorithm", "limits", "stdint.h")
 _LENIENT = (

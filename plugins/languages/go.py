@@ -58,7 +58,10 @@ GO = Language(
     commands=("go",),
     install="Install Go: `apt install golang-go`.",
     locate=_locate,
-    compile=("{command}", "build", "-buildmode=exe", "{flags}", "-o", "{output}", "{sources}"),
+    compile=(
+        *("{command}", "build", "-buildmode=exe", "{flags}", "-o", "{output}"),
+        *("-gcflags=-trimpath={folder}", "{sources}"),  # a panic names the user's file
+    ),
     compile_env={
         "GOROOT": "{root}",
         "GOCACHE": "{cache}",

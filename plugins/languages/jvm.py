@@ -25,8 +25,10 @@ _KOTLIN_MAIN = r"\bfun\s++main\s*+\("
 _DECLARATION = r"(?<![.:])\b(?:class|interface|enum|record|object)\s++(?!class\b)([\w$]++)"
 
 
-def _runtime(java: str) -> Found:
-    said = ask(java, "-Xmx16m", "-XshowSettings:properties", "-version", stderr=True)
+def _runtime(tool: str, to_jvm: str = "") -> Found:
+    """The runtime behind a tool, which hands the JVM any option that begins with `to_jvm`."""
+    options = (f"{to_jvm}-Xmx16m", f"{to_jvm}-XshowSettings:properties")
+    said = ask(tool, *options, "-version", stderr=True)
     properties = dict(re.findall(r"^ +(java\.\w+) = (.*)", said, re.MULTILINE))
     home = properties["java.home"].removesuffix("/jre")
     parts = (os.path.join(home, part) for part in ("bin", "conf", "lib", "jre", "release"))
@@ -38,8 +40,7 @@ def _runtime(java: str) -> Found:
 
 
 def _locate_java(given: Given) -> Found:
-    beside = os.path.join(os.path.dirname(os.path.realpath(given["command"])), "java")
-    found = _runtime(installed(beside, "java"))
+    found = _runtime(given["command"], "-J")
     return {**found, "command": installed(f"{found['java']}c")}
 
 

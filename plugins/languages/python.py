@@ -13,13 +13,12 @@ from .common import Found, Given, ask, existing, shared_libraries
 
 # These two run under Python 2 as well.
 _DESCRIBE = """
-import json, platform, sys, sysconfig
+import json, platform, sys
 print(json.dumps({
     "version": platform.python_implementation() + " " + platform.python_version(),
     "base": getattr(sys, "_base_executable", sys.executable),
     "prefix": getattr(sys, "base_prefix", sys.prefix),
     "path": sys.path,
-    "packages": [sysconfig.get_path("purelib"), sysconfig.get_path("platlib")],
 }))
 """
 _CHECK_SYNTAX = """
@@ -33,37 +32,41 @@ for name in sys.argv[1:]:
         sys.excepthook(type(error), error.with_traceback(None) if str != bytes else error, None)
         sys.exit(1)
 """
+_START = os.path.join(os.path.dirname(__file__), "python_start")
 _NOT_STANDARD = re.compile(r"(site|dist)-packages|test|idlelib|ensurepip|config-.*")
 
 
 def _locate(given: Given) -> Found:
     """Grants the standard library entry by entry: the packages inside it may hold the judge."""
     environment = given.get("environment", "")
-    own_python = os.path.join(environment, "bin", "python")
-    is_complete = bool(environment) and os.path.exists(own_python)
-    python = own_python if is_complete else given["command"]
+    own_python = _python_of(environment)
+    python = own_python or given["command"]
     bare = json.loads(ask(python, "-E", "-S", "-B", "-c", _DESCRIBE))
     base = os.path.realpath(bare["base"])
-    runtime = [base, *shared_libraries(bare["prefix"])]
+    runtime = [base, _START, *shared_libraries(bare["prefix"])]
     runtime += glob.glob(os.path.join(glob.escape(os.path.dirname(base)), "libpypy*"))
     for path in existing(*bare["path"]):
         runtime += _entries(path) if os.path.isdir(path) else [path]
-    packages = []
-    if is_complete:
+    packages = [environment] if environment else []
+    if own_python:
         full = json.loads(ask(python, "-E", "-s", "-B", "-c", _DESCRIBE))
-        packages = existing(*full["packages"])
+        packages = existing(*(path for path in full["path"] if path.endswith("-packages")))
         runtime += existing(python, os.path.join(environment, "pyvenv.cfg"))
-    elif environment:
-        packages = [environment]
     _check(environment, packages)
     return {
-        "command": python if is_complete else base,
-        "started_as": os.path.realpath(given["command"]) if is_complete else base,
+        "command": own_python or base,
+        "started_as": os.path.realpath(given["command"]) if own_python else base,
         "version": bare["version"],
         "memory_allowance_mib": "64" if "PyPy" in bare["version"] else "0",
         "runtime": runtime + packages,
-        "search": [] if is_complete else packages,
+        "search": [] if own_python else [_START, *packages],
     }
+
+
+def _python_of(environment: str) -> str:
+    """Nothing, if it is a plain folder of packages."""
+    paths = (os.path.join(environment, "bin", name) for name in ("python", "python3"))
+    return next(filter(os.path.exists, paths), "") if environment else ""
 
 
 def _entries(folder: str) -> list[str]:

@@ -1,5 +1,6 @@
 """A `box` runs programs through a spawner, as one user and with one set of kernel features."""
 
+import importlib.metadata
 import json
 import os
 import shutil
@@ -12,6 +13,7 @@ from pathlib import Path
 
 import pytest
 from msgspec.structs import replace
+from packaging.requirements import Requirement
 
 from judge.sandbox import spawner as spawner_module
 from judge.sandbox.files import remove_tree
@@ -117,13 +119,13 @@ def commons():
     remove_tree(folder)
 
 
-def python_for_nobody():
+def python_for_nobody(version="sys.version_info >= (3, 11)"):
     for python in (sys.executable, "/usr/bin/python3"):
-        check = [python, "-IS", "-c", "import ctypes, sys; assert sys.version_info >= (3, 11)"]
+        check = [python, "-IS", "-c", f"import ctypes, sys; assert {version}"]
         tried = subprocess.run([sys.executable, "-c", BECOME_NOBODY, *check], capture_output=True)
         if tried.returncode == 0:
             return python
-    return lacking("no Python 3.11 that an ordinary user can run")
+    return lacking(f"an ordinary user can run no Python with {version}")
 
 
 @pytest.fixture(scope="session")
@@ -168,8 +170,8 @@ def any_box(request, boxes):
 class Course:
     """The problem "add two integers", judged through the command."""
 
-    def __init__(self, folder):
-        self.folder = folder
+    def __init__(self, folder, judge=judge):
+        self.folder, self.call = folder, judge
         self.problem = folder / "sum"
         write(self.problem, {"problem.yaml": "name: Sum\nlimits: {time_limit: 1, output: 8}\n"})
         self.add_tests(1)
@@ -187,7 +189,7 @@ class Course:
     def judge(self, sources, *options, env=None):
         """Each submission's result, by name."""
         (self.folder / "results.json").unlink(missing_ok=True)
-        done = judge(*self.command(sources, *options), cwd=self.folder, env=env)
+        done = self.call(*self.command(sources, *options), cwd=self.folder, env=env)
         assert done.returncode != 2, done.stderr
         return self.results()
 
@@ -229,3 +231,62 @@ def course(tmp_path):
     if features().obstacle:
         lacking(features().obstacle)
     return Course(tmp_path)
+
+
+def install(packages, name="contest-judge"):
+    """Copies a distribution and what it requires, as a plain `pip install` would lay them out."""
+    distribution = importlib.metadata.distribution(name)
+    for file in distribution.files:
+        if not any(word in str(file) for word in ("..", "__editable__", ".pyc")):
+            (packages / file).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(file.locate(), packages / file)
+    for required in map(Requirement, distribution.requires or ()):
+        if not required.marker or required.marker.evaluate({"extra": ""}):
+            install(packages, required.name)
+
+
+class Teacher:
+    """An ordinary user, with the judge installed in their home as by `pip install --user`."""
+
+    def __init__(self, home):
+        self.home = home
+        self.as_user = {}
+        self.python = sys._base_executable
+        if os.geteuid() == 0:
+            self.as_user = {"user": NOBODY, "group": NOBODY, "extra_groups": []}
+            self.python = python_for_nobody(f"sys.version_info[:2] == {sys.version_info[:2]}")
+        self.packages = home / ".local/lib/python{}.{}/site-packages".format(*sys.version_info)
+        install(self.packages)
+        for part in ("judge", "plugins", "problems", "templates"):
+            target = self.packages / "judge" / ("" if part == "judge" else part)
+            litter = shutil.ignore_patterns("__pycache__")
+            shutil.copytree(ROOT / part, target, ignore=litter, dirs_exist_ok=True)
+        self.give(home)
+
+    def give(self, folder):
+        if self.as_user:
+            subprocess.run(["chown", "-R", f"{NOBODY}:{NOBODY}", folder], check=True)
+
+    def judge(self, *args, cwd, env=None):
+        self.give(cwd)
+        return subprocess.run(
+            [self.python, "-P", "-m", "judge", *map(str, args)],
+            cwd=cwd,
+            env={"HOME": str(self.home), "PATH": "/usr/local/bin:/usr/bin:/bin", **(env or {})},
+            capture_output=True,
+            encoding="utf-8",
+            timeout=300,
+            **self.as_user,
+        )
+
+
+@pytest.fixture(scope="session")
+def teacher(commons):
+    if features().obstacle:
+        lacking(features().obstacle)
+    return Teacher(Path(tempfile.mkdtemp(dir=commons)))
+
+
+@pytest.fixture
+def teachers_course(teacher):
+    return Course(Path(tempfile.mkdtemp(dir=teacher.home)), teacher.judge)

@@ -68,6 +68,28 @@ def test_a_link_or_a_pipe_is_no_output_file(course, options):
     assert verdicts == {"link.py": "WA", "pipe.py": "WA", "honest.py": "AC"}
 
 
+def test_programs_may_read_and_write_named_files(course):
+    add = 'int a, b; if (scanf("%d %d", &a, &b) != 2 || a + b != 3) return 1'
+    sources = {
+        "files.c": course.c(f'freopen("contest.in", "r", stdin); freopen("o", "w", stdout); {add}'),
+        "streams.py": "print(3)",
+        "folder.py": "import os\nos.mkdir('o')",
+        "flood.py": "open('o', 'w').write('3 ' * (5 << 20))",
+        "spoiler.py": "open('contest.in', 'w').write('5 5')\nopen('o', 'w').write('3')",
+    }
+    results = course.judge(sources, "--input-file", "contest.in", "--output-file", "o")
+    assert [results[name]["verdict"] for name in sources] == ["AC", "WA", "WA", "OLE", "AC"]
+    assert "It wrote to standard output instead" in results["streams.py"]["message"]
+    assert (course.problem / "data/secret/1.in").read_text() == "1 2\n"
+
+
+def test_python_uses_the_packages_of_a_named_environment(course):
+    write(course.folder, {"packages/helper.py": "three = 3"})
+    sources = {"a.py": "import helper\nprint(helper.three)"}
+    assert course.verdicts(sources, "--python-env", "packages") == {"a.py": "AC"}
+    assert "No module named 'helper'" in course.judge(sources)["a.py"]["message"]
+
+
 REMEMBER = """
 import os
 places = [".", os.environ.get("HOME", "."), os.environ.get("TMPDIR", "."), {others}]

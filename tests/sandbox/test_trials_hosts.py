@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pytest
 
-from support import write
+from support import judge, write
 
 BROKEN_LAUNCHER = """
 from judge.sandbox import spawner
@@ -21,9 +21,8 @@ spawner.launcher = lambda: ["/bin/sh", "-c", "echo the stand-in will not start >
 
 
 def test_t12_a_failing_launcher_is_a_judge_error(course):
-    write(course.folder, {"stand_in/sitecustomize.py": BROKEN_LAUNCHER})
     sources = {"a.c": course.c(f"/* not yet in the cache: {secrets.token_hex()} */")}
-    result = course.judge(sources, env={"PYTHONPATH": course.folder / "stand_in"})["a.c"]
+    result = course.judge(sources, env=pretending(course, BROKEN_LAUNCHER))["a.c"]
     assert result["verdict"] == "JE" and "the stand-in will not start" in result["message"]
     assert course.verdicts(sources) == {"a.c": "AC"}
 
@@ -78,6 +77,44 @@ def test_t14_without_landlock_nothing_runs_until_the_user_says_so(course):
     assert mark.exists()
 
 
+def pretending(course, lines):
+    """The variables under which each of the judge's processes first runs these lines."""
+    write(course.folder, {"stand_in/sitecustomize.py": lines})
+    return {"PYTHONPATH": course.folder / "stand_in"}
+
+
+def test_on_macos_only_trusted_code_runs_and_the_results_say_how(course):
+    env = pretending(course, "import platform; platform.system = lambda: 'Darwin'")
+    sources = {"sum.py": "print(3)", "spin.py": "for _ in range(10**9): pass"}
+    refused = judge(*course.command(sources), cwd=course.folder, env=env)
+    assert refused.returncode == 2 and not (course.folder / "results.json").exists()
+    for words in ("this is macOS", "Linux container or virtual machine", "--no-sandbox"):
+        assert words in refused.stderr
+
+    options = ("--no-sandbox", "--time-limit", 0.3, "--html", "pages")
+    assert course.verdicts(sources, *options, env=env) == {"sum.py": "AC", "spin.py": "TLE"}
+    assert json.loads((course.folder / "results.json").read_text())["run"]["confined"] is False
+    assert "without a sandbox" in (course.folder / "pages/index.html").read_text()
+
+    installed = judge(
+        "run", "fixed-partition", "--solver", "hungarian", "--test", "sample", env=env
+    )
+    assert installed.returncode == 0 and "under limits alone" in installed.stderr
+
+    doctor = judge("doctor", "python3", env=env)
+    assert doctor.returncode == 1 and "Linux container or virtual machine" in doctor.stdout
+    assert "Do not run untrusted code here; 1 of 1 languages work." in doctor.stdout
+
+
+def test_windows_is_pointed_to_wsl_before_any_module_that_it_lacks_is_needed():
+    script = (
+        "import os, sys; sys.modules.update(dict.fromkeys(['fcntl', 'resource', 'termios']));"
+        "from judge.cli.main import main; os.name = 'nt'; main()"
+    )
+    done = subprocess.run([sys.executable, "-c", script, "doctor"], capture_output=True, text=True)
+    assert done.returncode == 2 and "WSL" in done.stderr
+
+
 def processes_named(name):
     def name_of(folder):
         try:
@@ -116,13 +153,13 @@ def test_t37_an_interrupted_judge_leaves_nothing_running(course):
         stderr=subprocess.STDOUT,
         text=True,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    ) as judge:
+    ) as judging:
         deadline = time.monotonic() + 120
         while len(processes_named(name)) < 2:
-            assert judge.poll() is None and time.monotonic() < deadline
+            assert judging.poll() is None and time.monotonic() < deadline
             time.sleep(0.05)
-        os.kill(judge.pid, signal.SIGINT)
-        said, _ = judge.communicate(timeout=20)
-    assert judge.returncode != 0 and "Traceback" not in said
+        os.kill(judging.pid, signal.SIGINT)
+        said, _ = judging.communicate(timeout=20)
+    assert judging.returncode != 0 and "Traceback" not in said
     assert processes_named(name) == []
     assert not (course.folder / "results.json").exists()

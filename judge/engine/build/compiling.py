@@ -4,7 +4,7 @@ import re
 import shutil
 from pathlib import Path
 
-from judge.engine.build.built import memory_values
+from judge.engine.build.built import CompileError, memory_values
 from judge.engine.build.folder import Attempt, BuildFolder
 from judge.engine.build.layout import Layout, contents, lay_out
 from judge.engine.build.placeholders import expand, expand_env
@@ -40,13 +40,9 @@ class Compilation:
         if not language.compile:
             return Attempt(True, "")
         flags = list(self._toolchain.values["flags"])
-        if prelude:
-            speedy = expand(language.prelude_flags, {"prelude": str(prelude)})
-            first = self._attempt([*flags, *speedy], str(prelude.parent))
-            first = Attempt(first.succeeded, first.output.replace(f"{prelude.parent}/", ""))
-        else:
-            first = self._attempt(flags)
-        latest = first
+        if prelude and (quick := self._attempt_with(prelude, flags)):
+            return quick
+        first = latest = self._attempt(flags)
         for pattern, more in language.fallbacks:
             if not latest.succeeded and re.search(pattern, latest.output, re.MULTILINE):
                 latest = self._attempt(_amended(flags, expand(more, self._toolchain.values)))
@@ -54,6 +50,16 @@ class Compilation:
                     note = f"It compiled only with {more[0]}. The first attempt said:"
                     return Attempt(True, f"{note}\n{first.output}")
         return first
+
+    def _attempt_with(self, prelude: Path, flags: list[str]) -> Attempt | None:
+        """Only a success counts, so a precompiled prelude can never be why a source fails."""
+        speedy = expand(self._language.prelude_flags, {"prelude": str(prelude)})
+        try:
+            attempt = self._attempt([*flags, *speedy], str(prelude.parent))
+        except CompileError:
+            return None
+        output = attempt.output.replace(f"{prelude.parent}/", "")
+        return Attempt(True, output) if attempt.succeeded else None
 
     def _attempt(self, flags: list[str], *readable: str) -> Attempt:
         values = {
@@ -84,6 +90,8 @@ def names_a_line(output: str, program: Program) -> bool:
 
 
 def summary(output: str) -> str:
+    if re.search(r"relocation (?:overflow|truncated)", output):
+        return "its global arrays are too large to link: together they pass 2 GiB"
     lines = [line.strip() for line in output.splitlines() if line.strip()]
     line = next(filter(_TELLING.search, lines), lines[0] if lines else "the compiler failed")
     return clipped(line, 200)

@@ -19,11 +19,9 @@ PAYS_FROM = 7
 
 def applies(program: Program, layout: Layout, language: Language) -> bool:
     """Only when nothing comes before the line, so that nothing can change what it means."""
-    if not language.prelude:
+    # A file that is not compiled could take the place of a header that the line brings in.
+    if not language.prelude or set(program.files) != set(layout.compiled):
         return False
-    wanted = language.prelude.split()[-1].strip('<>"').lower()
-    if any(name.lower().endswith(wanted) for name in program.files):
-        return False  # it brings its own
     return all(_begins_with_it(program.files[name], language) for name in layout.compiled)
 
 

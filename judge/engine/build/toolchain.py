@@ -80,7 +80,7 @@ class Toolchains:
         values = {**probe.values, "flags": list(expand(language.flags, probe.values))}
         run_reads = expand(language.run_reads, values)
         compile_reads = expand(language.compile_reads, values) + run_reads
-        self._refuse_secrets(language, compile_reads)
+        self._refuse_secrets(language, compile_reads, override)
         return Toolchain(
             language=language,
             values=values,
@@ -108,16 +108,20 @@ class Toolchains:
                 self._cache.write("toolchains", key, msgspec.json.encode(probe))
         return probe
 
-    def _refuse_secrets(self, language: Language, readable: tuple[str, ...]) -> None:
+    def _refuse_secrets(
+        self, language: Language, readable: tuple[str, ...], override: LanguageOverride
+    ) -> None:
         secrets = [Path(judge.__file__).parent, Path(sysconfig.get_path("purelib"))]
         secrets += [self._cache.root, Path(os.path.expanduser("~"))]
+        if override.environment:
+            secrets.append(Path.cwd())  # where the tests and the submissions usually are
         resolved = [os.path.realpath(secret) + "/" for secret in secrets]
         for path in readable:
             folder = os.path.realpath(path).rstrip("/") + "/"
             if not path.endswith("/.") and any(each.startswith(folder) for each in resolved):
                 raise UserError(
                     f"{language.title} programs would be able to read {path}, which holds the "
-                    "judge, its cache or your home folder",
+                    "judge, its cache, the current folder or your home folder",
                     "Give the language, or its packages, a folder of their own.",
                 )
 

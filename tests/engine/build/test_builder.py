@@ -177,7 +177,7 @@ def test_a_full_disk_is_told_from_a_source_that_claims_one(kit, monkeypatch):
 def test_t33_a_macro_bomb_meets_a_limit(kit):
     macros = "".join(f"#define M{n + 1} " + f"M{n} " * 10 + "\n" for n in range(6))
     source = f"volatile int x;\n#define M0 x = x + 1;\n{macros}int main() {{ M6 }}"
-    with pytest.raises(CompileError, match="limit of (1 s of time|512 MiB of memory)"):
+    with pytest.raises(CompileError, match=r"limit of (1 s of time|512 MiB of memory)"):
         kit.build({"a.cpp": source}, Limits(1, 512, 64))
     assert kit.prints({"a.c": C_SUM}) == "3"
 
@@ -185,7 +185,7 @@ def test_t33_a_macro_bomb_meets_a_limit(kit):
 def test_t33_a_sleeping_compiler_is_stopped(make_kit):
     kit = make_kit(languages=[stand_in("echo $$; exec sleep 30")])
     started = time.monotonic()
-    with pytest.raises(CompileError, match="limit of 0.1 s of time") as caught:
+    with pytest.raises(CompileError, match=r"limit of 0.1 s of time") as caught:
         kit.build({"a.fake": ""}, Limits(0.1, 512))
     assert time.monotonic() - started < 25
     assert not Path(f"/proc/{int(caught.value.output)}").exists()
@@ -293,3 +293,22 @@ def test_the_header_is_used_only_where_it_comes_first(with_prelude, start, used)
     kit.builder = Builder(kit.toolchains, counter, kit.cache, True)
     assert kit.prints({"a.cpp": start + printing(3)}) == "3"
     assert (str(ready) in counter.argv) == used
+
+
+def test_the_precompiled_header_never_changes_what_compiles(with_prelude):
+    kit, start = with_prelude, "#include <cassert>\n"
+    faulty = {"a.cpp": start + "int main() { return x; }"}
+    plain = Builder(kit.toolchains, kit.spawner, Cache(kit.folder / "other"), True)
+    with pytest.raises(CompileError) as without:
+        plain.build(kit.program(faulty), COMPILE_LIMITS)
+    kit.builder.precompile("cpp")
+    with pytest.raises(CompileError) as with_it:
+        kit.build(faulty)
+    assert with_it.value.args == without.value.args
+
+    # A file of the program's own stands in for one that the header includes.
+    assert kit.prints({"a.cpp": start + printing("X"), "assert.h": "#define X 3"}) == "3"
+
+    for path in kit.cache.root.glob("preludes/*/files/*"):
+        path.write_text("#error".ljust(path.stat().st_size))
+    assert kit.prints({"a.cpp": start + printing(4)}) == "4"

@@ -108,7 +108,7 @@ def test_a_stated_language_and_entry_win(settle):
     assert settle({"a.py": "", "main.py": ""}, entry="a.py").entry == "a.py"
     files = {"x.java": f"package p; class A {{ {JAVA_MAIN} }}", "Main.java": JAVA_MAIN}
     assert settle(files, entry="p.A").entry == "x.java"
-    with pytest.raises(Unrecognised, match="not among a.py"):
+    with pytest.raises(Unrecognised, match=r"not among a.py"):
         settle({"a.py": ""}, entry="b.py")
 
 

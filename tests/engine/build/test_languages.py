@@ -1,4 +1,5 @@
 """Each built-in language, for real and confined."""
+# ruff: noqa: E501 (a program reads best on one line)
 
 import codecs
 
@@ -179,6 +180,7 @@ def test_cpp_threads_and_exceptions(kit):
         ("my sum.c", "int main() {\n return x; }", "my sum.c:2"),
         ("A.CPP", "int main() {\n gets(x); }", "A.CPP:2"),
         ("a.c", "int f();\nint main() { return f(); }", "undefined reference"),
+        ("a.c", "volatile char a[3L << 30], b[3L << 30];\nmain() { *a = *b; }", "too large"),
         ("-a.py", "x = 1\nprint 'old'", "-a.py:2: SyntaxError"),
         ("a.py", "x = '\0'", "null bytes"),
         ("a.js", "let x;\nlet x;", "SyntaxError"),

@@ -114,6 +114,18 @@ def test_python_cannot_read_any_installed_packages(make_kit):
     assert set(make_kit().prints({"a.py": source}).split()) == {"no"}
 
 
+def test_python_finds_no_package_of_its_interpreter_confined_or_not(make_kit):
+    source = "import sys\nprint([path for path in sys.path if path.endswith('-packages')])\nexit()"
+    for confined in (True, False):
+        assert make_kit(confined=confined).prints({"a.py": source}) == "[]"
+
+
+def test_an_environment_that_holds_the_current_folder_is_refused(find, tmp_path, monkeypatch):
+    monkeypatch.chdir(write(tmp_path / "course/week 1", {"1.ans": "3"}))
+    with pytest.raises(UserError, match="the current folder"):
+        find("python3", environment=str(tmp_path / "course"))
+
+
 def test_a_named_environment_gives_its_packages_and_nothing_else(make_kit, environment):
     folder, packages = environment
     source = f"""import course, os
