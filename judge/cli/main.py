@@ -1,5 +1,6 @@
 """The `judge` command: finds the subcommand, and turns what goes wrong into an exit status."""
 
+import gc
 import importlib
 import os
 import signal
@@ -31,6 +32,7 @@ def main() -> None:
     if os.name != "posix":
         print("error: judge needs Linux or macOS. On Windows, run it in WSL 2.", file=sys.stderr)
         sys.exit(2)
+    gc.set_threshold(50_000)  # results pile up by the thousand, and hold no cycles
     for number in (signal.SIGTERM, signal.SIGHUP):
         if signal.getsignal(number) == signal.SIG_DFL:
             signal.signal(number, lambda received, _: sys.exit(128 + received))

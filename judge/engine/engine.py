@@ -34,7 +34,7 @@ from judge.engine.settings import Settings
 from judge.engine.store import CachedRuns, RunStore
 from judge.errors import UserError
 from judge.model.problem import Problem, Test
-from judge.model.program import Program
+from judge.model.program import Limits, Program
 from judge.model.results import FORMAT, Results, SubmissionResult
 from judge.model.verdict import Verdict
 from judge.registry import Registry
@@ -62,6 +62,7 @@ class Engine:
         self.cache = cache
         self.notify = notify
         self.programs = Programs(registry, settings, cache)
+        self._conditions_keys: dict[tuple[Prepared, Limits, bool], str] = {}
 
     def __enter__(self) -> Self:
         with contextlib.ExitStack() as stack:
@@ -109,7 +110,7 @@ class Engine:
             return keys.key_of(str(error), submission.program, submission.problem.key)
         return keys.key_of(
             build,
-            self._conditions_key(self._conditions(submission, program)),
+            self._conditions_key(submission.problem, self._conditions(submission, program)),
             submission.problem.key,
             submission.all_tests or self.settings.all_tests,
             submission.expectation,
@@ -234,7 +235,10 @@ class Engine:
             return expectations.compared(outcome.without_tests(blank, Verdict.CE, size), submission)
         all_tests = submission.all_tests or self.settings.all_tests
         judging = Judging(submission, program, conditions, blank, all_tests)
-        judging.begin(store, lambda: (self.build_key(program), self._conditions_key(conditions)))
+        judging.begin(
+            store,
+            lambda: (self.build_key(program), self._conditions_key(submission.problem, conditions)),
+        )
         return judging
 
     def _conditions(self, submission: Submission, program: Program) -> Conditions:
@@ -244,7 +248,13 @@ class Engine:
         limits = replace(conditions.limits, cpu_seconds=seconds)
         return replace(conditions, limits=limits, details=submission.details)
 
-    def _conditions_key(self, conditions: Conditions) -> str:
+    def _conditions_key(self, problem: Prepared, conditions: Conditions) -> str:
+        variant = (problem, conditions.limits, conditions.details)
+        if variant not in self._conditions_keys:
+            self._conditions_keys[variant] = self._new_conditions_key(conditions)
+        return self._conditions_keys[variant]
+
+    def _new_conditions_key(self, conditions: Conditions) -> str:
         registry = self.registry
         code = [
             self.build_key(tool.program)

@@ -57,7 +57,7 @@ def plugin_keys(registry: Registry) -> dict[str, str]:
 
 @functools.lru_cache(maxsize=1 << 18)
 def _digest(path: str, inode: int, size: int, changed: int) -> str:
-    with open(path, "rb") as file:
+    with open(path, "rb", buffering=0) as file:
         if size < 1 << 18:
             return hashlib.sha256(file.read()).hexdigest()[:40]
         return hashlib.file_digest(file, "sha256").hexdigest()[:40]
