@@ -24,6 +24,7 @@ from judge.verify.steps import Step
 
 _MOST_TESTS = 4
 _LARGEST = MIB
+_QUICK = MIB // 16
 _SECONDS = 10  # a checker that hangs must not take its full time on every change
 # Asked for by name, so the setter wants white space to count.
 _STRICT = {"exact", "space_change_sensitive"}
@@ -69,13 +70,19 @@ def check(engine: Engine, prepared: Prepared, right: Sequence[Output]) -> Step:
 
 
 def _chosen(right: Sequence[Output]) -> list[Output]:
-    """Outputs that differ, from the shortest to the longest."""
-    small = [(test, path) for test, path in right if path.stat().st_size <= _LARGEST]
-    small.sort(key=lambda pair: (pair[1].stat().st_size, task_of(pair[0]).input.stat().st_size))
+    """Outputs that differ, of tests that are quick to check, from the smallest to the largest."""
     distinct: dict[int, Output] = {}
-    for test, path in small:
-        distinct.setdefault(hash(path.read_bytes()), (test, path))
-    return spread(list(distinct.values()), _MOST_TESTS)
+    for test, path in sorted(right, key=_size):
+        if path.stat().st_size <= _LARGEST:
+            distinct.setdefault(hash(path.read_bytes()), (test, path))
+    outputs = list(distinct.values())
+    quick = sum(_size(output) <= _QUICK for output in outputs)
+    return spread(outputs[: max(quick, _MOST_TESTS)], _MOST_TESTS)
+
+
+def _size(output: Output) -> int:
+    test, path = output
+    return task_of(test).input.stat().st_size + path.stat().st_size
 
 
 def _fitting(problem: Problem, test: Test) -> list[Damage]:

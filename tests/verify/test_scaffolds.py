@@ -36,7 +36,7 @@ def test_a_new_problem_passes_verify(tmp_path):
 
     folder = tmp_path / "week 3: NO"
     (line,) = re.findall("^judge (stress .*)", (folder / "README.md").read_text(), re.MULTILINE)
-    assert judge(*line.split(), "--seed", 1, cwd=folder).returncode == 1
+    assert judge(*line.split(), "--seed", 1, "--seconds", 120, cwd=folder).returncode == 1
 
 
 def test_a_new_solver_is_accepted_loaded_and_installed(tmp_path):

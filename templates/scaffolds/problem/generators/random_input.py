@@ -4,5 +4,5 @@ import random
 import sys
 
 rng = random.Random(int(sys.argv[1]))
-longest = rng.choice([5, 100, 10_000])
+longest = rng.choice([3, 100, 10_000])
 print(rng.randint(2, longest) * rng.randint(2, longest))
