@@ -3,9 +3,11 @@
 import contextlib
 import logging
 import queue
+import threading
 import uuid
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import Future
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +16,8 @@ from judge.engine.cluster.remote import Answer, Piece
 from judge.errors import JudgeError, UserError
 from judge.text import clipped
 
-_CONNECT_SECONDS = 4
+_CONNECT_SECONDS = 3
+_SILENCE_SECONDS = 120
 _MESSAGE_BYTES = 8 << 20
 
 
@@ -28,22 +31,17 @@ class Link:
     def threads(self) -> dict[str, int]:
         """Of each worker, by its address."""
         with self._scheduler():
-            return dict(self._client.nthreads())
+            return dict(self._client.nthreads(callback_timeout=_SILENCE_SECONDS))
 
     def survey(self, parcel: bytes, workers: Sequence[str]) -> dict[str, Answer | BaseException]:
         with self._scheduler():
-            found = self._client.run(
-                remote.survey, self._command, parcel, workers=list(workers), on_error="return"
-            )
-        return dict(found)
+            return self._on_each(workers, remote.survey, parcel)
 
     def send(self, worker: str, files: Mapping[str, Path]) -> bool:
         """False if the worker is gone, or could not store them."""
         for pieces in _in_messages(files):
             with self._scheduler():
-                found = self._client.run(
-                    remote.receive, self._command, pieces, workers=[worker], on_error="return"
-                )
+                found = self._on_each([worker], remote.receive, pieces)
             if found != {worker: None}:
                 return False
         return True
@@ -84,6 +82,20 @@ class Link:
         with contextlib.suppress(Exception):
             self._client.close(timeout=2)
 
+    def _on_each(
+        self, workers: Sequence[str], function: object, argument: object
+    ) -> dict[str, Any]:
+        """What it returned or raised on each. A worker that falls silent is left out."""
+        options = {"workers": list(workers), "on_error": "return"}
+        try:
+            return dict(
+                self._client.run(
+                    function, self._command, argument, callback_timeout=_SILENCE_SECONDS, **options
+                )
+            )
+        except TimeoutError:
+            return {}
+
     @contextlib.contextmanager
     def _scheduler(self) -> Iterator[None]:
         try:
@@ -106,9 +118,19 @@ def _connected(address: str) -> Any:
     for name in ("distributed", "tornado", "asyncio"):
         logging.getLogger(name).setLevel(logging.CRITICAL + 1)
     warnings.filterwarnings("ignore", module="distributed")
-    connect: Any = distributed.Client
+    client_class: Any = distributed.Client
+    client: Future[Any] = Future()
+
+    def connect() -> None:
+        try:
+            client.set_result(client_class(address, timeout=_CONNECT_SECONDS, set_as_default=False))
+        except Exception as error:
+            client.set_exception(error)
+
+    # Dask's own timeout does not cover a server that takes the call and then says nothing.
+    threading.Thread(target=connect, daemon=True).start()
     try:
-        return connect(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        return client.result(2 * _CONNECT_SECONDS)
     except Exception as error:
         cause = str(error.__cause__ or error).rpartition(">: ")[2]
         raise UserError(

@@ -183,8 +183,8 @@ class ClusterPool:
             self._notify(f"worker {self._roster.members.pop(address).name} has gone")
             self._last_loss = time.monotonic()
         if new := sorted(threads.keys() - self._seen):
-            self._seen.update(new)
             for address, answer in self._surveyed(new).items():
+                self._seen.add(address)
                 if isinstance(answer, BaseException):
                     self._roster.turn_away(address, f"it raised {describe(answer)}")
                 elif isinstance(answer.reply, Abilities):

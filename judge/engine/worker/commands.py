@@ -23,7 +23,7 @@ def execute(shop: Workshop, command: Command) -> Execution:
         return Execution(
             exit_code=None if stopped else attempt.ended.exit_code,
             stdout=Path(attempt.output).read_bytes(),
-            stderr=excerpts.tail(attempt.stderr).text,
+            stderr=program.without_paths(excerpts.tail(attempt.stderr).text),
             failure=attempt.decision.message if attempt.decision else "",
         )
 

@@ -1,0 +1,114 @@
+import re
+import shlex
+
+import pytest
+from sums import RIGHT, WRONG, run, sums
+
+from support import judge, need, write
+
+GENERATOR = """
+import random, sys
+random.seed(sys.argv[1])
+numbers = [random.randint(1, 1000) for _ in range(random.randint(20, 30))]
+print(len(numbers))
+print(*numbers)
+"""
+VALIDATOR = """
+import sys
+count, numbers = sys.stdin.read().splitlines()
+numbers = list(map(int, numbers.split(" ")))
+sys.exit(42 if int(count) == len(numbers) >= 2 and min(numbers) >= 1 else 43)
+"""
+LARGEST = '#include <stdio.h>\nint main(){int n,x,m=0;scanf("%d",&n);'
+LARGEST += 'while(n--){scanf("%d",&x);if(x>m)m=x;}printf("%d\\n",m>900?900:m);}'
+PLUGIN = """
+from judge.api import Generator, hookimpl
+
+@hookimpl
+def judge_generators():
+    return [Generator("pair", lambda random: f"{random.randint(0, 999)} {random.randint(0, 999)}")]
+"""
+
+
+@pytest.fixture
+def largest(tmp_path):
+    """The problem "print the largest number", and a program that fails above 900."""
+    need("gcc")
+    problem = {
+        "problem.yaml": "limits: {time_limit: 2}\n",
+        "data/secret/1.in": "2\n1 2\n",
+        "data/secret/1.ans": "2\n",
+        "submissions/accepted/a.c": LARGEST.replace("m>900?900:m", "m"),
+    }
+    write(tmp_path / "max", problem)
+    return write(tmp_path, {"gen.py": GENERATOR, "capped.c": LARGEST})
+
+
+@pytest.fixture
+def pairs(tmp_path):
+    sums(tmp_path, spec="judge: {generator: pair}", **{"submissions/accepted/a.py": RIGHT})
+    return write(tmp_path, {"pair.py": PLUGIN, "my wrong.py": WRONG, "right.py": RIGHT})
+
+
+def test_a_bundled_mistake_shrinks_to_one_small_case_whatever_the_jobs(tmp_path):
+    need("gcc")
+    stress = ("stress", "fixed-partition", "wrong_answer/step_upper_end.c", "--seconds", 120)
+    for jobs in (1, 3):
+        options = ("--jobs", jobs, "--save", f"{jobs}.in", "--html", "site")
+        done = judge(*stress, *options, cwd=tmp_path)
+        assert done.returncode == 1 and "A right output" in done.stdout
+    found = (tmp_path / "1.in").read_text()
+    assert found == (tmp_path / "3.in").read_text()
+    solved = judge("solve", "fixed-partition", input=found).stdout
+    assert solved.count("Case") == 1 and 1 <= solved.count("Problem") <= 4
+    assert any("image/svg+xml" in page.read_text() for page in tmp_path.glob("site/**/*.html"))
+
+
+def test_the_offered_command_finds_a_smallest_input(pairs):
+    _, done = run(pairs, "sum", "my wrong.py", "--plugin", "pair.py", status=1)
+    offer = shlex.split(re.search(r"input: judge (stress .*)", done.stdout)[1])
+    assert judge(*offer, "--save", "small", cwd=pairs).returncode == 1
+    assert (pairs / "small").read_text() == "0 5"
+
+
+def test_a_right_program_is_not_accused(pairs):
+    options = ("--plugin", "pair.py", "--seconds", 0.5, "--save", "small")
+    done = judge("stress", "sum", "right.py", *options, cwd=pairs)
+    assert done.returncode == 0 and "passed" in done.stdout and not (pairs / "small").exists()
+
+
+def test_shrinking_keeps_the_verdict(pairs):
+    write(pairs, {"a.py": "a, b = map(int, input().split())\nassert a + b < 12\nprint(-1)"})
+    done = judge("stress", "sum", "a.py", "--plugin", "pair.py", "--save", "small", cwd=pairs)
+    assert "RTE" in done.stdout and sum(map(int, (pairs / "small").read_text().split())) == 12
+
+
+def test_an_outside_generator_shrinks_as_far_as_the_validator_allows(largest):
+    write(largest, {"max/input_validators/v.py": VALIDATOR})
+    done = judge("stress", "max", "capped.c", "--generator", "gen.py", "--save", "s", cwd=largest)
+    assert done.returncode == 1
+    assert sorted((largest / "s").read_text().split()) == ["1", "2", "901"]
+
+
+def test_without_a_validator_no_input_is_edited(largest):
+    options = ("--generator", "gen.py", "--reference", "max/submissions/accepted/a.c")
+    done = judge("stress", "max", "capped.c", *options, "--save", "s", cwd=largest)
+    count, *numbers = map(int, (largest / "s").read_text().split())
+    assert "no input validator" in done.stderr and count == len(numbers) >= 20
+
+
+def test_an_invalid_input_accuses_no_one(largest):
+    write(largest, {"max/input_validators/v.py": VALIDATOR, "gen.py": "print(1)\nprint(950)"})
+    done = judge(
+        "stress", "max", "capped.c", "--generator", "gen.py", "--seconds", 0.1, cwd=largest
+    )
+    assert done.returncode == 0 and "were not valid" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("options", "told"),
+    [([], "Give --generator"), (["--generator", "bad.py"], "the generator failed with seed 1")],
+)
+def test_a_missing_or_broken_generator_is_the_users_mistake(largest, options, told):
+    done = judge("stress", "max", "capped.c", *options, cwd=write(largest, {"bad.py": "exit(4)"}))
+    assert done.returncode == 2 and told in done.stderr
