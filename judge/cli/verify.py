@@ -87,14 +87,15 @@ def _print_finding(finding: Finding, folder: str) -> None:
     advice, _, command = finding.remedy.partition("\n")
     file = finding.file and os.path.normpath(os.path.join(folder, finding.file))
     terminal.say()
-    terminal.say(
-        (f"{finding.level}: ", _STYLES[finding.level]),
-        (located("", file, finding.line), "bold"),
-        headline,
-    )
+    level = (f"{finding.level}: ", _STYLES[finding.level])
+    if terminal.is_live():
+        terminal.say(level, (located("", file, finding.line), "bold"))
+        reasons.paragraph(headline)
+    else:
+        terminal.say(level, located(headline, file, finding.line))
     for line in said:
         terminal.say(("    │ ", "dim"), line)
-    reasons.paragraph(advice)
+    reasons.paragraph(advice, "italic")
     if command:
         terminal.say((f"    {command}", "cyan"))
 

@@ -46,7 +46,7 @@ def check(prepared: Prepared, judged: Judged, judge_all: JudgeAll) -> tuple[Step
     findings = [
         _too_close(margin, timing, timed, file_of(submission))
         for submission, result, timed in measured
-        if not (timed.clear or result.mismatch)
+        if not (timed.clear or (result.mismatch and (timed.slow or timed.seconds > limit)))
     ]
     # One on the wrong side of the limit is already a finding about the examples.
     clear = all(timed.clear for timed in margin.times)
@@ -149,5 +149,5 @@ def _summary(margin: Margin) -> str:
     if slow := [each for each in margin.times if each.slow]:
         parts.append(f"slow ones {slow[0].seconds:.2f} s or more")
     else:
-        parts.append("none is meant to be too slow")
+        parts.append("no slow one bounds it")
     return "; ".join(parts)

@@ -109,17 +109,31 @@ def test_the_time_that_an_interactor_takes_is_not_the_submissions(tmp_path):
     assert result["verdict"] == "AC"
 
 
-def test_a_long_dialogue_keeps_its_start_and_its_end(tmp_path):
-    turns = """for (int i = 0, n; i < 5000; i++) {
-        printf("%d\\n", i); fflush(stdout);
-        if (scanf("%d", &n) != 1 || n != -i) return 43;
-    } return 42;"""
-    echo = 'int n; while (scanf("%d", &n) == 1) { printf("%d\\n", -n); fflush(stdout); }'
-    (result,) = judged(interactive(tmp_path, turns, 1), programs(echo=echo)).values()
-    assert result["verdict"] == "AC"
-    lines = result["tests"][0]["detail"]["dialogue"]["text"].splitlines()
-    assert lines[:4] == ["<0", ">0", "<1", ">-1"]
-    assert lines[-2:] == ["<4999", ">-4999"]
+def test_long_dialogues(tmp_path):
+    """The second test has too many turns to record. After it, each side floods the other."""
+    flood = 'for (int i = 0; i < 100000; i++) puts("more");'
+    turns = f"""int turns, n; fscanf(fopen(argv[1], "r"), "%d", &turns);
+        for (int i = 1; i <= turns; i++) {{
+            printf("%d\\n", i < turns ? i : 0); fflush(stdout);
+            if (scanf("%d", &n) != 1 || n != (i < turns ? -i : 0)) {{ {flood} return 43; }}
+        }} return 42;"""
+    tests = {"secret/1": ("500\n", ""), "secret/2": ("2100\n", "")}
+    files = {"output_validator/talk.c": c_program(turns)}
+    problem = package(tmp_path / "p", files, "type: interactive", tests=tests)
+    echo = (
+        'int n = 1; while (n && scanf("%d", &n) == 1) { LAST printf("%d\\n", -n); fflush(stdout); }'
+    )
+    sources = programs(
+        floods=echo.replace("LAST", "") + flood,
+        leaves=echo.replace("LAST", "if (!n) return 0;"),
+        aborts=echo.replace("LAST", "if (!n) abort();"),
+    )
+    results = judged(problem, sources)
+    assert [verdicts(each) for each in results.values()] == [["AC"] * 2, ["WA"] * 2, ["RTE"] * 2]
+    whole, long = (t["detail"]["dialogue"]["text"].split() for t in results["aborts.c"]["tests"])
+    assert whole[:4] == long[:4] == ["<1", ">-1", "<2", ">-2"]
+    assert "…" in whole[:-1]
+    assert long[-1] == "…"
 
 
 def test_a_testlib_interactor_hands_its_output_to_the_checker(tmp_path):

@@ -13,7 +13,7 @@ from judge.engine.jobs import Decision, Task
 from judge.engine.worker import endings
 from judge.engine.worker.checking import ToolProgram
 from judge.engine.worker.launch import Launch
-from judge.engine.worker.relay import Dialogue, Relay
+from judge.engine.worker.relay import Dialogue, Direct, LongDialogue, Relay
 from judge.engine.worker.solver_main import STARTUP_FILE
 from judge.engine.worker.workshop import Bench, Workshop
 from judge.errors import JudgeError
@@ -29,7 +29,7 @@ class Attempt:
     output: str
     stderr: str
     decision: Decision | None  # None: it is up to the checkers
-    delay: float = 0  # seconds that the interactor and the relay kept it waiting
+    delay: float = 0  # seconds that the interactor kept it waiting
 
 
 def run_alone(
@@ -79,7 +79,7 @@ def run_against(
     folder = bench.new_folder(given.items())
     (stderr, errors), (their_stderr, their_errors) = bench.new_file(), bench.new_file()
     written = os.path.join(feedback, "output")
-    with Relay(dialogue) as relay:
+    with Direct() if dialogue.given_up else Relay(dialogue) as relay:
         streams = (*relay.submission_ends, errors)
         ours = launch.process(task.args, folder, streams, given_bytes=_size_of(given))
         ours = replace(ours, wall_seconds=ours.wall_seconds + patience)
@@ -92,7 +92,11 @@ def run_against(
             peers_survive=interactor.accepting_statuses,
         )
         shop.spawner.start([ours, theirs])
-        relay.carry(until_readable=shop.spawner.fileno())
+        try:
+            relay.carry(until_readable=shop.spawner.fileno())
+        except LongDialogue:
+            shop.spawner.close()
+            raise
         ended, their_end = shop.spawner.finish()
     decision = interactor.decision(their_end, feedback, their_stderr)
     rejected_first = decision.verdict != Verdict.AC and their_end.order < ended.order
@@ -104,7 +108,7 @@ def run_against(
         decision = failure
     output = bench.new_file()[0]
     copy_regular(Path(written), output)
-    return Attempt(ended, folder, output, stderr, decision, their_end.cpu_seconds + relay.delay)
+    return Attempt(ended, folder, output, stderr, decision, their_end.cpu_seconds)
 
 
 def copy_regular(source: Path, target: str) -> bool:

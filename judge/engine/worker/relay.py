@@ -5,7 +5,6 @@ Neither side gets SIGPIPE: what is sent to one that has ended is dropped.
 
 import os
 import select
-import time
 from collections import deque
 from pathlib import Path
 from typing import Self
@@ -15,7 +14,12 @@ from judge.text import printable
 
 _CHUNK = 1 << 16
 _MOST_PENDING = 1 << 20
-_WAKING = 3  # being woken for each line delays it by more than the CPU time shows
+# Each relayed turn costs the submission several times the CPU time of a direct one.
+_MOST_TURNS = 4000
+
+
+class LongDialogue(Exception):
+    """The run must start again, with the programs connected directly."""
 
 
 class Dialogue:
@@ -27,8 +31,18 @@ class Dialogue:
         self._first: list[tuple[bytes, bytes]] = []
         self._last: deque[tuple[bytes, bytes]] = deque(maxlen=12)
         self._kept = 0
+        self.turns = 0
+        self.given_up = False
+
+    def give_up(self) -> None:
+        """Only the start is kept, and nothing more is recorded."""
+        self.given_up = True
+        self._last.clear()
 
     def record(self, mark: bytes, data: bytes) -> None:
+        if self.given_up:
+            return
+        self.turns += 1
         self._size += len(data)
         if room := self._most - self._kept:
             self._first.append((mark, data[:room]))
@@ -45,7 +59,8 @@ class Dialogue:
         self.record(b"", b"---\n")
 
     def excerpt(self) -> Excerpt:
-        cut = self._kept + sum(len(data) for _, data in self._last) < self._size
+        shown = self._kept + sum(len(data) for _, data in self._last)
+        cut = self.given_up or shown < self._size
         gap = [(b"", "…\n".encode())] if cut else []
         turns: list[tuple[bytes, bytearray]] = []
         for mark, data in (*self._first, *gap, *self._last):
@@ -91,9 +106,10 @@ class _Direction:
 
 
 class Relay:
+    """Reads from each program, and writes to the other."""
+
     def __init__(self, dialogue: Dialogue) -> None:
         self._dialogue = dialogue
-        self.delay = 0.0  # about how many seconds it has added to the run
         self._directions = asked, told = _Direction(b">"), _Direction(b"<")
         # Each pair is standard input and standard output.
         self.submission_ends = (told.listener, asked.speaker)
@@ -111,7 +127,6 @@ class Relay:
         for direction in self._directions:
             direction.close(direction.speaker, direction.listener)
         ready: set[int] = set()
-        started = time.process_time()
         while until_readable not in ready:
             poller = select.poll()
             poller.register(until_readable, select.POLLIN)
@@ -123,4 +138,42 @@ class Relay:
             ready = {descriptor for descriptor, _ in poller.poll()}
             for direction in self._directions:
                 direction.step(ready, self._dialogue)
-        self.delay = _WAKING * (time.process_time() - started)
+            if self._dialogue.turns > _MOST_TURNS:
+                self._dialogue.give_up()
+                raise LongDialogue
+
+
+class Direct:
+    """Lets the programs write straight to each other. Nothing is recorded."""
+
+    def __init__(self) -> None:
+        (asked, asks), (told, tells) = os.pipe(), os.pipe()
+        self.submission_ends = (told, asks)
+        self.interactor_ends = (asked, tells)
+        self._open = {asked, asks, told, tells}
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for descriptor in self._open:
+            os.close(descriptor)
+
+    def carry(self, until_readable: int) -> None:
+        """Once one has ended, its pipe hangs up, and what the other still sends is dropped."""
+        (told, asks), (asked, tells) = self.submission_ends, self.interactor_ends
+        for descriptor in (asks, tells):
+            self._open.remove(descriptor)
+            os.close(descriptor)
+        poller = select.poll()
+        poller.register(until_readable, select.POLLIN)
+        for descriptor in (asked, told):
+            poller.register(descriptor, select.POLLHUP)
+        ended, _ = poller.poll()[0]
+        if ended == until_readable:
+            return
+        poller.unregister(ended)
+        unread = told if ended == asked else asked
+        poller.modify(unread, select.POLLIN)
+        while until_readable not in dict(poller.poll()) and os.read(unread, _CHUNK):
+            pass

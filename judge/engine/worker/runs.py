@@ -12,7 +12,7 @@ from judge.engine.worker import excerpts
 from judge.engine.worker.attempt import Attempt, copy_regular, run_against, run_alone
 from judge.engine.worker.checking import Checkers, ToolProgram
 from judge.engine.worker.launch import Launch, launch
-from judge.engine.worker.relay import Dialogue
+from judge.engine.worker.relay import Dialogue, LongDialogue
 from judge.engine.worker.workshop import Bench, Workshop
 from judge.errors import JudgeError
 from judge.model.results import Detail, Excerpt
@@ -53,11 +53,17 @@ class Jury:
         self._interactor = ToolProgram(shop, conditions, tool, "interactor") if tool else None
 
     def judge(self, program: Launch, task: Task) -> Run:
-        """A wall clock that the interactor or the relay used up is wound up for another try."""
+        """A wall clock that the interactor used up is wound up for another try."""
         patience, most = 0.0, self._conditions.checker_limits.cpu_seconds / 2
+        dialogue = None
         while True:
             attempts: list[Attempt] = []
-            run = self._judge(program, task, attempts, patience)
+            if not (dialogue and dialogue.given_up):
+                dialogue = self._new_dialogue(task)
+            try:
+                run = self._judge(program, task, attempts, dialogue, patience)
+            except LongDialogue:
+                continue
             if run.decision.verdict != Verdict.TLE or attempts[-1].ended.exceeded != "wall":
                 return run
             delay = attempts[-1].delay
@@ -65,9 +71,18 @@ class Jury:
                 return run
             patience = min(4 * delay, most)
 
-    def _judge(self, program: Launch, task: Task, attempts: list[Attempt], patience: float) -> Run:
-        has_dialogue = self._interactor or self._conditions.passes > 1
-        dialogue = Dialogue(_excerpt_bytes(task)) if has_dialogue else None
+    def _new_dialogue(self, task: Task) -> Dialogue | None:
+        has_one = self._interactor or self._conditions.passes > 1
+        return Dialogue(_excerpt_bytes(task)) if has_one else None
+
+    def _judge(
+        self,
+        program: Launch,
+        task: Task,
+        attempts: list[Attempt],
+        dialogue: Dialogue | None,
+        patience: float,
+    ) -> Run:
         with self._shop.bench() as bench:
             try:
                 decision = self._passes(bench, program, task, attempts, dialogue, patience)
