@@ -59,8 +59,15 @@ def _locate(given: Given) -> Found:
         "version": bare["version"],
         "memory_allowance_mib": "64" if "PyPy" in bare["version"] else "0",
         "runtime": runtime + packages,
+        "library_path": _library_path(bare["prefix"]),
         "search": [] if own_python else [_START, *packages],
     }
+
+
+def _library_path(prefix: str) -> list[str]:
+    """Some builds, as on CI runners and shared clusters, find libpython only through this."""
+    named = existing(*os.environ.get("LD_LIBRARY_PATH", "").split(os.pathsep))
+    return [folder for folder in existing(os.path.join(prefix, "lib")) if folder in named]
 
 
 def _python_of(environment: str) -> str:
@@ -110,7 +117,9 @@ PYTHON3 = Language(
     compile=("{command}", "-S", "-B", "-c", _CHECK_SYNTAX, "{sources}", "{imported}"),
     run=("{command}", "-s", "-B", "{flags}", "{folder}/{entry}"),
     run_reads=("{runtime}",),
+    compile_env={"LD_LIBRARY_PATH": "{library_path}"},
     run_env={
+        "LD_LIBRARY_PATH": "{library_path}",
         "PYTHONHASHSEED": "0",  # the order of a set must not change a verdict between runs
         "PYTHONUTF8": "1",
         "PYTHONPATH": "{search}",

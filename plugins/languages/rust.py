@@ -10,6 +10,8 @@ from .common import SLASH_COMMENTS, Found, Given, ask, existing, installed, shar
 
 def _locate(given: Given) -> Found:
     root = ask(given["command"], "--print", "sysroot")  # asks rustup, if that is what this is
+    if not os.path.isdir(root):
+        raise FileNotFoundError("it does not say where its library is")
     command = installed(os.path.join(root, "bin", "rustc"), given["command"])
     linker = locate_c({"command": installed("cc", "gcc", "clang")})
     tools = existing(os.path.join(root, "lib", "rustlib"), ask(command, "--print", "target-libdir"))

@@ -4,7 +4,7 @@ import resource
 import subprocess
 import sys
 
-from support import need
+from support import need, write
 
 MIB = 1 << 20
 
@@ -102,3 +102,29 @@ def test_t11_a_large_answer_does_not_stall(course):
     chatter = "static char noise[256 << 10]; fwrite(noise, 1, sizeof noise, stderr)"
     sources = {"plain.c": course.c(answer), "chatty.c": course.c(f"{chatter}; {answer}")}
     assert course.verdicts(sources) == dict.fromkeys(sources, "AC")
+
+
+PEAK_OF = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * 1024)
+"""
+
+
+def test_the_judge_does_not_grow_with_inputs_and_outputs(course):
+    copy = "static char b[1 << 16]; for (int n; (n = read(0, b, sizeof b)) > 0;) write({}, b, n)"
+    sources = {
+        "right.c": course.c(copy.format(1)),
+        "wrong.c": course.c(copy.format(1) + '; puts("4")'),
+        "noisy.c": course.c(copy.format(2) + "; abort()"),
+    }
+    command = [sys.executable, "-P", "-m", "judge", *course.command(sources, "--html", "pages")]
+    write(course.problem, {"problem.yaml": "limits: {time_limit: 10, output: 100}\n"})
+    peaks = []
+    for size in (1 * MIB, 48 * MIB):
+        text = (b"1234567 " * 7 + b"1234567\n") * (size // 64)
+        write(course.problem / "data/secret", {"1.in": text, "1.ans": text + b"3\n"})
+        measured = [sys.executable, "-IS", "-c", PEAK_OF, *command]
+        peaks.append(int(subprocess.check_output(measured, cwd=course.folder)))
+        assert [course.results()[name]["verdict"] for name in sources] == ["AC", "WA", "RTE"]
+    assert peaks[1] < peaks[0] + 24 * MIB

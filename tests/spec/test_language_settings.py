@@ -27,6 +27,11 @@ def test_every_setting_with_paths_beside_the_file(tmp_path, encoding):
     }
 
 
+def test_a_pasted_no_break_space_parts_two_flags(tmp_path):
+    write(tmp_path, {"l.yaml": "c: {flags: -O2\N{NO-BREAK SPACE}-g}"})
+    assert read_language_settings(tmp_path / "l.yaml")["c"].flags == ("-O2", "-g")
+
+
 def test_the_users_own_file_is_optional_and_a_named_one_is_not(tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path))
     assert read_language_settings(None) == {}

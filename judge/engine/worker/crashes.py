@@ -52,7 +52,7 @@ _CAUSES = {
         "an index outside an array, a list or a string"
     ),
     r"^KeyError": "looking up a key that the dictionary does not hold",
-    r"ZeroDivision|by zero|divisor of zero|EDivByZero|error 20[08]$": "a division by zero",
+    r"^Runtime error 20[08]$": "a division by zero",
     r"^RecursionError": "recursion that never ends, or that needs sys.setrecursionlimit",
     r"StackOverflow|stack overflow|call stack size|error 202$": "recursion that never ends",
     r"NullPointer|NoneType|of (?:null|undefined)|nil (?:pointer|map)|`None` value": (

@@ -32,6 +32,7 @@ PROGRAMS = {
         "class Oops(Exception): pass\ndef f(): f()\nexec(input())",
         {
             "[][1]": ("IndexError: list index", INDEX),
+            "1 / 0": ("ZeroDivisionError: division by zero.",),
             "input()": ("EOFError", "more than the input holds"),
             "int('1 2')": ("ValueError", LAYOUT),
             "f()": ("RecursionError", "setrecursionlimit"),
@@ -71,7 +72,7 @@ PROGRAMS = {
     ),
     "a.go": (
         'package main\nimport "fmt"\nfunc main() { var n int; fmt.Scan(&n); print([]int{1}[5/n]) }',
-        {"1": ("index out of range", INDEX), "0": (ZERO, "usual cause")},
+        {"1": ("index out of range", INDEX), "0": (ZERO,)},
     ),
     "a.pas": (
         "var n: integer; begin read(n); write(5 div n) end.",
@@ -89,6 +90,11 @@ def test_a_crash_is_named_with_its_usual_cause(kit, name):
         said = explain(trial.measurement.exit_code, trial.measurement.signal, trial.stderr)
         assert [words for words in expected if words not in said] == [], said
         assert "judge-build" not in trial.stderr
+
+
+def test_a_cause_is_given_only_where_the_report_does_not_state_it():
+    assert "usual cause" not in explain(1, None, "ZeroDivisionError: division by zero\n")
+    assert "a division by zero" in explain(200, None, "Runtime error 200 at $004010F7\n")
 
 
 def test_words_on_standard_error_do_not_hide_a_signal():

@@ -120,6 +120,13 @@ def test_python_finds_no_package_of_its_interpreter_confined_or_not(make_kit):
         assert make_kit(confined=confined).prints({"a.py": source}) == "[]"
 
 
+def test_python_keeps_only_its_own_part_of_the_library_path(make_kit, tmp_path, monkeypatch):
+    own = os.path.realpath(os.path.join(sys.base_prefix, "lib"))
+    monkeypatch.setenv("LD_LIBRARY_PATH", f"{tmp_path}:{own}")
+    kit = make_kit(cache=Cache(tmp_path / "cache"))
+    assert kit.prints({"a.py": "import os; print(os.environ['LD_LIBRARY_PATH'])"}) == own
+
+
 def test_an_environment_that_holds_the_current_folder_is_refused(find, tmp_path, monkeypatch):
     monkeypatch.chdir(write(tmp_path / "course/week 1", {"1.ans": "3"}))
     with pytest.raises(UserError, match="the current folder"):
