@@ -10,6 +10,7 @@ from judge.model import results as model
 from judge.model.verdict import Verdict
 from judge.plugins.reporters import judge_reporters
 from judge.report.ranking import ranked
+from judge.report.secrecy import feedback
 
 FORMAT_1 = Path(__file__).parent / "report" / "format-1.json"
 NAMES = ("sample/1", "secret/small", "secret/large")
@@ -54,7 +55,7 @@ def results(*submissions, **fields):
 
 def write_report(reporter, path, *runs):
     write = next(each.write for each in judge_reporters() if each.name == reporter)
-    write(Report(runs=runs, path=path))
+    write(Report(runs=runs, path=path, feedback=tuple(map(feedback, runs))))
     return path
 
 

@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from math import ceil
+from operator import attrgetter
 from typing import NamedTuple
 
 from markupsafe import Markup, escape
 
 from judge.api import ProblemInfo, SubmissionResult, TestResult, Verdict
 
-from .filters import seconds
+from .filters import percent, seconds, size
 
 MAX_CELLS = 100
 BLOCK = 10
@@ -55,6 +56,21 @@ class Columns:
         cells = [_markup(cell, page) for cell in self.cells(submission)]
         blocks = ("".join(cells[start : start + BLOCK]) for start in range(0, len(cells), BLOCK))
         return Markup("".join(f"<span>{block}</span>" for block in blocks))
+
+
+def bars(cells: list[Cell], field: str, top: float) -> Markup:
+    """A chart's bars, of `cpu_seconds` or `memory_bytes`. Each is the most in its cell."""
+    amount, written = attrgetter(field), seconds if field == "cpu_seconds" else size
+
+    def bar(cell: Cell) -> str:
+        if cell.shown is None:
+            return "<i></i>"
+        test = max(cell.ran, key=amount)
+        title = escape(f"{test.name}: {written(amount(test))}")
+        height = percent(amount(test), top)
+        return f'<i class="{cell.shown.verdict}" style="height:{height}" title="{title}"></i>'
+
+    return Markup("".join(map(bar, cells)))
 
 
 def _most_telling(ran: tuple[TestResult, ...]) -> TestResult | None:

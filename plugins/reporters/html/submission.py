@@ -6,7 +6,7 @@ from typing import NamedTuple
 from judge.api import ProblemInfo, SubmissionResult, Verdict
 
 from ..outcomes import is_partly_accepted
-from .grid import Columns
+from .grid import Columns, bars
 from .listing import compared, numbered
 from .run import Link, Run
 from .site import Site, digest
@@ -86,6 +86,7 @@ def context(
         "rejected": rejected,
         "failures": told[:MAX_OPENABLE],
         "examples": seen[:1],
+        "bars": bars,
         "compared": compared,
         "numbered": numbered,
         "highlighted": highlighted,

@@ -1,10 +1,13 @@
 """The pages in real Chromium, opened as files."""
 
+import re
 import shutil
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+import contests
+from judge.model.grades import Grades, Student
 from judge.report.results_file import read_results
 from reports import FORMAT_1, problem, results, submission, write_report
 from support import lacking
@@ -19,7 +22,9 @@ CONTRAST = """() => {
     return sum + weight * (c <= 0.04045 ? c / 12.92 : ((c + 0.055) / 1.055) ** 2.4);
   }, 0.05);
   const behind = (element) => {
-    const colour = getComputedStyle(element).backgroundColor;
+    const { backgroundColor, backgroundImage } = getComputedStyle(element);
+    const painted = element.matches(".board td") && backgroundImage.match(/rgb\\(.*?\\)/);
+    const colour = painted ? painted[0] : backgroundColor;
     return channels(colour)[3] === 0 ? behind(element.parentElement) : colour;
   };
   return Math.min(...[...document.querySelectorAll("body *")]
@@ -43,6 +48,22 @@ def browser():
 def site(tmp_path_factory):
     folder = tmp_path_factory.mktemp("browser") / "week 3 (teacher's copy)"
     return write_report("html", folder, read_results(FORMAT_1))
+
+
+@pytest.fixture(scope="module")
+def every_kind(tmp_path_factory):
+    """One site with a problem, a class and a contest."""
+    grades = {"Ana": 10, "Bo": 2.5, "Cy" * 30: None, "Di": 9}
+    hand_ins = [
+        submission(name, {10: "AC", None: None}.get(grade, "WA"), kind="hand-in")
+        for name, grade in grades.items()
+    ]
+    students = tuple(Student(submission=name, grade=grade) for name, grade in grades.items())
+    a_class = results(*hand_ins, grades=Grades(points=10, students=students))
+    tries = [("w" * 60, "A", 5, "AC"), ("x", "A", 6, "AC"), ("x", "B", 7, "WA")]
+    contest = contests.results(*tries, ("y", "C", 8, "JE"), ("y", "D", 9, "CE"))
+    folder = tmp_path_factory.mktemp("kinds")
+    return write_report("html", folder, read_results(FORMAT_1), a_class, contest)
 
 
 @pytest.fixture
@@ -92,9 +113,10 @@ def test_t31_it_reads_without_javascript(site, visit):
 
 
 @pytest.mark.parametrize(("theme", "ground"), [("light", "246, 247, 249"), ("dark", "15, 19, 26")])
-def test_every_page_fits_a_phone_and_is_legible(site, visit, theme, ground):
-    page = visit(site / "index.html", viewport={"width": 360, "height": 700}, color_scheme=theme)
-    for path in site.rglob("*.html"):
+def test_every_page_fits_a_phone_and_is_legible(every_kind, visit, theme, ground):
+    phone = {"width": 360, "height": 700}
+    page = visit(every_kind / "index.html", viewport=phone, color_scheme=theme)
+    for path in every_kind.rglob("*.html"):
         page.goto(path.as_uri())
         expect(page.locator("body")).to_have_css("background-color", f"rgb({ground})")
         assert page.evaluate("document.documentElement.scrollWidth") == 360, path.name
@@ -108,3 +130,20 @@ def test_a_long_ranking_with_long_names_fits_and_filters(tmp_path, visit):
     assert page.evaluate("document.documentElement.scrollWidth") == 360
     page.get_by_role("searchbox").fill("zoe7_")
     expect(page.locator(NAMES)).to_have_text([f"Zoë7_{'w' * 80}"])
+
+
+def test_a_table_sorts_both_ways_and_back_with_blanks_last(every_kind, visit):
+    page = visit(every_kind / "grades" / "index.html")
+    for order in (["2.5", "9", "10", "–"], ["10", "9", "2.5", "–"], ["10", "2.5", "–", "9"]):
+        page.get_by_role("button", name="Grade").click()
+        expect(page.locator("td.grade")).to_have_text(order)
+
+
+def test_an_open_scoreboard_follows_the_contest_and_keeps_its_filter(tmp_path, visit):
+    tries = [("ants", "A", 5, "WA"), ("bees", "A", 6, "WA")]
+    page = visit(write_report("html", tmp_path, contests.results(*tries)) / "index.html")
+    page.get_by_role("searchbox").fill("bees")
+    write_report("html", tmp_path, contests.results(*tries, ("bees", "A", 77, "AC")))
+    rows = page.locator("#scoreboard tbody tr:visible")
+    expect(rows).to_have_text([re.compile("bees.*77 2 tries", re.IGNORECASE)], timeout=60_000)
+    expect(page.get_by_role("searchbox")).to_have_value("bees")

@@ -167,7 +167,11 @@ def test_every_page_says_when_there_was_no_sandbox(tmp_path, confined):
 def test_a_language_is_measured_against_its_own_limit(tmp_path):
     write_report("html", tmp_path, results(submission(seconds=1.5, time_limit=3)))
     assert "--fill:50.0%" in Page(tmp_path / "index.html").values("style")
-    assert "1.50 s of 3 s" in submission_page(tmp_path).text
+    page = submission_page(tmp_path)
+    assert "1.50 s of 3 s" in page.text
+    assert ("i", {"class": "AC", "style": "height:50.0%", "title": "secret/large: 1.50 s"}) in (
+        page.elements
+    )
 
 
 def test_one_failure_among_thousands_of_tests_shows_in_the_grid(tmp_path):
