@@ -7,12 +7,13 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Sequence
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Self
 
 from msgspec.structs import asdict
 
+from judge.sandbox.inputs import nameless_copy
 from judge.sandbox.process import Measurement, Process, SandboxError
 from judge.sandbox.server import wire
 from judge.sandbox.support import Features, features, support
@@ -49,15 +50,16 @@ class Spawner:
             raise SandboxError("the spawner is still running other programs")
         if any(process.confined for process in processes):
             self._refuse_unless_confinable()
-        streams = [fd for each in processes for fd in (each.stdin, each.stdout, each.stderr)]
-        if not 0 < len(streams) <= wire.MAX_DESCRIPTORS:
+        if not 0 < 3 * len(processes) <= wire.MAX_DESCRIPTORS:
             raise SandboxError(f"cannot start {len(processes)} programs together")
         if self._link and self._link.child.poll() is not None:
             self.close()
         self._link = self._link or _Link(self._features)
-        # If it has died, `finish` finds that out and says why.
-        with suppress(ConnectionError):
-            wire.send(self._link.channel, [asdict(process) for process in processes], streams)
+        with ExitStack() as copies:
+            streams = [fd for each in processes for fd in _streams(each, copies)]
+            # If it has died, `finish` finds that out and says why.
+            with suppress(ConnectionError):
+                wire.send(self._link.channel, [asdict(process) for process in processes], streams)
         self._busy = True
 
     def fileno(self) -> int:
@@ -95,6 +97,16 @@ class Spawner:
         if self._features.obstacle:
             found = support(self._features)
             raise SandboxError(f"cannot confine programs: {found.summary}\n{found.remedy}")
+
+
+def _streams(process: Process, copies: ExitStack) -> tuple[int, int, int]:
+    try:
+        copy = nameless_copy(process.stdin) if process.confined else None
+    except OSError as error:
+        raise SandboxError(f"cannot copy a program's input: {error.strerror}") from None
+    if copy is not None:
+        copies.callback(os.close, copy)
+    return process.stdin if copy is None else copy, process.stdout, process.stderr
 
 
 def launcher() -> list[str]:

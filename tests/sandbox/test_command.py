@@ -26,6 +26,7 @@ def test_a_submission_reaches_nothing_of_the_judge_or_the_user(course):
     with socket.create_server(("127.0.0.1", 0)) as listener:
         deeds = {
             "answer.py": f"open({str(answer)!r})",
+            "size.py": "os.stat(os.readlink('/proc/self/fd/0').replace('1.in', '1.ans'))",
             "rival.py": f"open({str(course.folder / 'answer.py')!r})",
             "home.py": f"open({str(home / '.profile')!r})",
             "cache.py": f"os.listdir({os.environ['XDG_CACHE_HOME']!r})",
@@ -38,6 +39,22 @@ def test_a_submission_reaches_nothing_of_the_judge_or_the_user(course):
         }
         sources = {name: if_works(deed) for name, deed in deeds.items()}
         assert_accepted_only_unconfined(course, sources, "RTE")
+
+
+def test_input_of_any_size_may_be_reopened_and_mapped_but_not_located(course):
+    for name, size in (("empty", 0), ("small", 5000), ("large", 3 << 20)):
+        write(course.problem / "data/secret", {f"{name}.in": "x" * size, f"{name}.ans": str(size)})
+    write(course.problem / "data/secret", {"1.ans": "4"})
+    source = """if True:
+        import mmap, os, sys
+        data = sys.stdin.buffer.read()
+        assert open("/dev/stdin", "rb").read() == data
+        if data:
+            mapped = mmap.mmap(0, 0, mmap.MAP_SHARED, mmap.PROT_READ)
+            assert mapped[:] == data
+        assert "secret" not in open("/proc/self/maps").read() + os.readlink("/proc/self/fd/0")
+        print(len(data))"""
+    assert course.verdicts({"a.py": source}) == {"a.py": "AC"}
 
 
 def test_a_submission_sees_none_of_the_users_variables(course):
