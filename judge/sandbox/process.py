@@ -30,6 +30,7 @@ class Process(Struct, frozen=True, kw_only=True):
     readable: tuple[str, ...] = ()
     writable: tuple[str, ...] = ()  # folders, not links to them
     confined: bool = True
+    hold_stdout: bool = True  # False: its reader sees the end as soon as the program closes it
     # When it ends with any other status, the processes started with it are stopped.
     peers_survive: tuple[int, ...] | None = None  # None: they always go on
 

@@ -102,6 +102,20 @@ def test_whoever_ends_on_seeing_the_other_end_is_second(box, null):
         assert (quitter.order, reader.order) == (0, 1)
 
 
+@pytest.mark.parametrize("confined", [True, False])
+def test_output_that_is_not_held_ends_when_the_program_closes_it(box, null, confined):
+    def reader_ends_first(**changes):
+        reading, writing = os.pipe()
+        script = "exec >&-; sleep 0.3"
+        writer = shell(box, script, null, stdout=writing, confined=confined, **changes)
+        box.spawner.start([shell(box, "cat", null, stdin=reading), writer])
+        os.close(reading)
+        os.close(writing)
+        return box.spawner.finish()[0].order == 0
+
+    assert reader_ends_first(hold_stdout=False) and not reader_ends_first()
+
+
 def test_peers_survive_only_the_listed_statuses(box, null):
     _, peer = converse(box, null, "exit 43", "sleep 20", peers_survive=(42,))
     assert (peer.stopped_by_peer, peer.exceeded, peer.order) == (True, None, 1)

@@ -29,11 +29,12 @@ class Request:
     readable: tuple[str, ...]
     writable: tuple[str, ...]
     confined: bool
+    hold_stdout: bool
     peers_survive: tuple[int, ...] | None
 
     def __init__(self, fields: dict[str, object], streams: list[int]) -> None:
         self.__dict__.update(fields)
-        self.streams = streams  # standard input, output and error
+        self.streams = streams  # standard input, output and error; once it runs, those still held
 
     def real_folders(self) -> list[str]:
         """The writable ones, as /proc would spell them."""

@@ -37,6 +37,8 @@ class Run:
         except BaseException:
             self._release()
             raise
+        if not request.hold_stdout:
+            os.close(request.streams.pop(1))
         self.meter = (ProcMeter if proc else Meter)(self.pid, request)
         self.supervisor = self._cell.supervisor(self.meter) if self._cell else None
 
