@@ -55,6 +55,7 @@ def command(
         # Read again: while this run waited, the files may have changed.
         contest = read_contest(folder)
         entries = read_entries(contest)
+        _list("warning", _strangers(contest, entries))
         with open_engine(judging, outputs) as engine:
             results, fresh = _judged(engine, store, contest, entries)
         shown = public_contest(results) if outputs.public else with_standings(results)
@@ -75,6 +76,16 @@ def _judged(
     judge_all(engine, docket.waiting, store, docket.record)
     results = engine.results(problems.values(), docket.results(contest.teams))
     return replace(results, standings=standings), docket.fresh
+
+
+def _strangers(contest: Contest, entries: Entries) -> list[str]:
+    """A misspelt id would otherwise split a team in two without a word."""
+    lines: dict[str, int] = {}
+    for entry in entries.entries if contest.teams else ():
+        if entry.attempt.team not in contest.teams:
+            lines.setdefault(entry.attempt.team, entry.line)
+    text = "the team '{}' is not in contest.yaml, and is ranked under that id"
+    return [located(text.format(team), entries.path, line) for team, line in lines.items()]
 
 
 def _announce(shown: Results, store: Store) -> None:

@@ -42,8 +42,10 @@ def describe(
 
 
 def _clock(contest: Contest, latest: float | None) -> float:
-    """A contest with no start is taken to be over. No submission lies in the future."""
+    """A contest with no start is taken to be over. Once begun, it has reached its last row."""
     if contest.start is None:
         return contest.duration
     now = (datetime.now(UTC) - contest.start).total_seconds() // 1
-    return min(now if latest is None else max(now, latest), contest.duration)
+    if now < 0:  # the jury's trial rows must not open the statements
+        return now
+    return min(max(now, latest or 0), contest.duration)

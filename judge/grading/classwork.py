@@ -62,9 +62,9 @@ def grade_class(
                 grade=grade,
                 identifier=_identifier(pair),
                 handed_in=pair.hand_in is not None,
-                program=choice.name,
+                program=_one_line(choice.name),
                 late=bool(pair.hand_in and pair.hand_in.late),
-                notes=tuple(printable(note) for note in notes if note),
+                notes=tuple(_one_line(note) for note in notes if note),
             )
         )
     grades = Grades(points=points, students=tuple(students))
@@ -112,7 +112,7 @@ def _unjudged(problem: ProblemInfo, choice: Choice) -> SubmissionResult:
         problem=problem.name,
         verdict=None,
         score=None,
-        message=printable(choice.reason),
+        message=_one_line(choice.reason),
         tests=(),
         kind="hand-in",
     )
@@ -120,9 +120,14 @@ def _unjudged(problem: ProblemInfo, choice: Choice) -> SubmissionResult:
 
 def _name(pair: Pair) -> str:
     if pair.seat:  # under blind marking, it has only 'Participant 123'
-        return printable(pair.seat.name or pair.seat.aliases[0])
+        return _one_line(pair.seat.name or pair.seat.aliases[0])
     assert pair.hand_in
-    return printable(pair.hand_in.name)
+    return _one_line(pair.hand_in.name)
+
+
+def _one_line(text: str) -> str:
+    """A line break in a file's name must not start a row of its own."""
+    return " ".join(printable(text).split())
 
 
 def _identifier(pair: Pair) -> str:

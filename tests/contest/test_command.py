@@ -59,6 +59,15 @@ def test_t39_no_public_file_depends_on_the_freeze_or_holds_a_source_or_a_secret(
     assert final == [(2, "b", 1, "4:20:00"), (2, "b", 1, "4:10:00"), (2, "b", 0, "0:00:00")]
 
 
+def test_a_trial_row_before_the_start_publishes_no_statement(tmp_path):
+    files = {"problems/sum/statement/problem.en.md": "Add the numbers."}
+    for year, is_open in ("2020", True), ("2800", False):
+        settings = SETTINGS.replace("2020", year)
+        folder = contests.folder(tmp_path / "c", "t,A,0:10:00,s/right.py\n", settings, files)
+        judge("contest", folder, "--public", "--html", tmp_path / "site", check=True)
+        assert (b"Add the numbers" in b"".join(files_of(tmp_path / "site").values())) == is_open
+
+
 def test_the_public_site_cannot_be_the_contests_own_folder(tmp_path):
     done = judge("contest", contests.folder(tmp_path, ""), "--public", "--html", tmp_path)
     assert done.returncode == 2
@@ -115,14 +124,16 @@ def test_a_judge_error_stays_pending_and_is_tried_again(tmp_path):
 
 def test_bad_rows_are_reported_with_their_lines_and_the_rest_is_published(tmp_path):
     rows = "t,Z,0:01:00,s/right.py\nt,A,0:02:00,s/gone.py\nt,A,0:03:00,s/essay.pdf\n"
-    rows += "t,A,0:04:00,s/right.py\n"
-    folder = contests.folder(tmp_path / "c", rows, files={"s/essay.pdf": "%PDF"})
+    rows += "t,A,0:04:00,s/right.py\nT,A,0:05:00,s/right.py\n"
+    settings = SETTINGS + "teams: [t]\n"
+    folder = contests.folder(tmp_path / "c", rows, settings, {"s/essay.pdf": "%PDF"})
     done = judge("contest", folder, "--scoreboard", tmp_path / "board.json")
     assert done.returncode == 2
     assert "submissions.csv:2: The contest has no problem 'Z'" in done.stderr
     assert "submissions.csv:3: s/gone.py: there is no such file" in done.stderr
     assert "submissions.csv:4: s/essay.pdf stays pending" in done.stderr
-    assert board(tmp_path / "board.json") == [(1, "t", 1, "0:04:00")]
+    assert "submissions.csv:6: the team 'T' is not in contest.yaml" in done.stderr
+    assert board(tmp_path / "board.json") == [(1, "t", 1, "0:04:00"), (2, "T", 1, "0:05:00")]
 
 
 def test_ioi_rules_add_up_the_best_result_on_each_subtask(tmp_path):

@@ -14,6 +14,8 @@ import contests
 from contests import board, files_of
 from support import judge, write
 
+STARTED = datetime.now(UTC) - timedelta(hours=1)
+RUNNING = contests.SETTINGS.replace("2020-03-07T09:00:00Z", STARTED.isoformat())
 COUNT = 10
 EXPECTED = [(1 + n, f"t{n}", 1, f"0:{22 + 2 * n}:00") for n in range(COUNT // 2)]
 
@@ -60,23 +62,22 @@ def test_a_killed_run_loses_nothing(tmp_path, monkeypatch):
     monkeypatch.setenv("TMPDIR", str(tmp_path))
     folder, site = distinct_submissions(tmp_path / "c"), tmp_path / "site"
     arguments = (folder, "--html", site, "--scoreboard", tmp_path / "board.json", "--jobs", "2")
-    moments = (
-        (folder / ".judge/verdicts.sqlite").exists,
-        lambda: stored(folder, "runs") > 0,
-        lambda: stored(folder, "results") >= 3,
-        lambda: any(site.glob("*/*")),
-    )
-    kept, kills = 0, 0
-    for has_come in moments:
+
+    def kill_when(has_come):
         with started(*arguments) as process:
             for _ in while_running(process):
                 if has_come():
                     process.kill()
-            kills += process.returncode == -signal.SIGKILL
-        assert stored(folder, "results") >= kept
-        kept = stored(folder, "results")
-    assert kills >= 3
-    assert judged(judge("contest", *arguments, check=True).stdout) == COUNT - kept == 0
+        assert process.returncode == -signal.SIGKILL
+        assert has_come()
+
+    kill_when((folder / ".judge/verdicts.sqlite").exists)
+    kill_when(lambda: stored(folder, "runs") > 0)
+    kill_when(lambda: stored(folder, "results") >= 3)
+    left = COUNT - stored(folder, "results")
+    assert judged(judge("contest", folder, check=True).stdout) == left
+    kill_when(lambda: any(site.glob("*/*")))
+    assert judged(judge("contest", *arguments, check=True).stdout) == 0
     assert board(tmp_path / "board.json") == EXPECTED
     judge("contest", folder, "--html", tmp_path / "clean", check=True)
     assert files_of(site).keys() == files_of(tmp_path / "clean").keys()
@@ -93,10 +94,8 @@ def test_two_runs_at_once_judge_each_submission_once(tmp_path):
 
 
 def test_a_half_written_row_waits_and_a_reader_sees_only_whole_files(tmp_path):
-    start = (datetime.now(UTC) - timedelta(hours=1)).isoformat()
-    settings = contests.SETTINGS.replace("2020-03-07T09:00:00Z", start)
     rows = "t,A,0:10:00,s/right.py\nu,A,0:20:00,s/right.py\n"
-    folder, site = contests.folder(tmp_path / "c", rows[:-6], settings), tmp_path / "site"
+    folder, site = contests.folder(tmp_path / "c", rows[:-6], RUNNING), tmp_path / "site"
     page, out = site / "index.html", tmp_path / "board.json"
     arguments = (folder, "--public", "--html", site, "--scoreboard", out)
     done = judge("contest", *arguments, check=True)

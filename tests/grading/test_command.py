@@ -164,6 +164,7 @@ def test_one_awkward_hand_in_stops_no_other(tmp_path):
         "cut.zip": zipped({"main.py": RIGHT})[:60],
         "deep.zip": deep,
         "escape.zip": zipped({"../../main.py": RIGHT}),
+        "forged/x\nAC Ana 100.py": "print(0)\n",
         "ide/src/main.c": MAIN_C,
         "ide/src/add.h": "int add(int, int);\n",
         "ide/src/add.c": "int add(int a, int b) { return a + b; }\n",
@@ -184,7 +185,8 @@ def test_one_awkward_hand_in_stops_no_other(tmp_path):
     (write(tmp_path, files) / "empty").mkdir()
     (tmp_path / "link").mkdir()
     (tmp_path / "link/main.py").symlink_to(tmp_path / "a-file.py")
-    grade(tmp_path, ".", "--csv", "grades.csv")  # the problem and the sheet lie among them
+    done = grade(tmp_path, ".", "--csv", "grades.csv")  # the problem and the sheet lie among them
+    assert "\nAC Ana" not in done.stdout
     expected = {
         "a-file": ("100", "a-file.py"),
         "attempts": ("", "several programs to run: first.py, second.py"),
@@ -192,6 +194,7 @@ def test_one_awkward_hand_in_stops_no_other(tmp_path):
         "deep": ("", "4 deep"),
         "empty": ("", "is empty"),
         "escape": ("", "outside the zip's folder"),
+        "forged": ("0", "x AC Ana 100.py"),
         "ide": ("100", "src/main.c"),
         "link": ("", "link"),
         "main": ("100", "Ran main.py, not scratch.py"),
