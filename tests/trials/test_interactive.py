@@ -109,6 +109,15 @@ def test_the_time_that_an_interactor_takes_is_not_the_submissions(tmp_path):
     assert result["verdict"] == "AC"
 
 
+def test_an_interactor_may_close_its_output_and_go_on_reading(tmp_path):
+    body = """puts("1 2"); fclose(stdout); int sum;
+        return scanf("%d", &sum) == 1 && sum == 3 ? 42 : 43;"""
+    to_the_end = 'int sum = 0; for (int n; scanf("%d", &n) == 1;) sum += n;'
+    sources = programs(adds=f'{to_the_end} printf("%d", sum);', aborts=f"{to_the_end} abort();")
+    results = judged(interactive(tmp_path, body, 1), sources)
+    assert [result["verdict"] for result in results.values()] == ["AC", "RTE"]
+
+
 def test_long_dialogues(tmp_path):
     """The second test has too many turns to record. After it, each side floods the other."""
     flood = 'for (int i = 0; i < 100000; i++) puts("more");'

@@ -90,6 +90,7 @@ def run_against(
             # It may wait for as long as the submission takes.
             wall_seconds=theirs.wall_seconds + ours.wall_seconds,
             peers_survive=interactor.accepting_statuses,
+            hold_stdout=isinstance(relay, Direct),  # a relay decides when its end is passed on
         )
         shop.spawner.start([ours, theirs])
         try:

@@ -5,7 +5,9 @@ Neither side gets SIGPIPE: what is sent to one that has ended is dropped.
 
 import os
 import select
+import time
 from collections import deque
+from collections.abc import Container
 from pathlib import Path
 from typing import Self
 
@@ -16,6 +18,8 @@ _CHUNK = 1 << 16
 _MOST_PENDING = 1 << 20
 # Each relayed turn costs the submission several times the CPU time of a direct one.
 _MOST_TURNS = 4000
+# An interactor's output also closes as it exits. A crash at that must not be seen to come first.
+_GRACE_SECONDS = 0.25
 
 
 class LongDialogue(Exception):
@@ -31,6 +35,7 @@ class Dialogue:
         self._first: list[tuple[bytes, bytes]] = []
         self._last: deque[tuple[bytes, bytes]] = deque(maxlen=12)
         self._kept = 0
+        self._speaker = b""
         self.turns = 0
         self.given_up = False
 
@@ -42,7 +47,8 @@ class Dialogue:
     def record(self, mark: bytes, data: bytes) -> None:
         if self.given_up:
             return
-        self.turns += 1
+        self.turns += mark != self._speaker
+        self._speaker = mark
         self._size += len(data)
         if room := self._most - self._kept:
             self._first.append((mark, data[:room]))
@@ -85,7 +91,7 @@ class _Direction:
             self.open.remove(descriptor)
             os.close(descriptor)
 
-    def step(self, ready: set[int], dialogue: Dialogue) -> None:
+    def step(self, ready: Container[int], dialogue: Dialogue) -> None:
         if self.source in ready:
             if data := os.read(self.source, _CHUNK):
                 dialogue.record(self.mark, data)
@@ -101,8 +107,11 @@ class _Direction:
                 self.close(self.sink)
         if self.sink not in self.open:
             self.pending = b""
-        elif not self.pending and self.source not in self.open:
-            self.close(self.sink)
+
+    @property
+    def is_spent(self) -> bool:
+        """All that is left to pass on is the end of the file."""
+        return self.sink in self.open and not self.pending and self.source not in self.open
 
 
 class Relay:
@@ -126,21 +135,38 @@ class Relay:
         """Call once both programs have been handed their ends."""
         for direction in self._directions:
             direction.close(direction.speaker, direction.listener)
-        ready: set[int] = set()
-        while until_readable not in ready:
-            poller = select.poll()
-            poller.register(until_readable, select.POLLIN)
+        asked, told = self._directions
+        events: dict[int, int] = {}
+        deadline = None
+        while until_readable not in events:
+            events = self._wait(until_readable, deadline)
             for direction in self._directions:
-                if direction.source in direction.open and len(direction.pending) < _MOST_PENDING:
-                    poller.register(direction.source, select.POLLIN)
-                if direction.pending:
-                    poller.register(direction.sink, select.POLLOUT)
-            ready = {descriptor for descriptor, _ in poller.poll()}
-            for direction in self._directions:
-                direction.step(ready, self._dialogue)
+                direction.step(events, self._dialogue)
+            if asked.is_spent:
+                asked.close(asked.sink)
+            if told.is_spent:
+                deadline = deadline or time.monotonic() + _GRACE_SECONDS
+                # The spawner keeps the interactor's input open until it has seen it end.
+                gone = asked.sink not in asked.open or events.get(asked.sink, 0) & ~select.POLLOUT
+                if gone or time.monotonic() >= deadline:
+                    told.close(told.sink)
+                    deadline = None
             if self._dialogue.turns > _MOST_TURNS:
                 self._dialogue.give_up()
                 raise LongDialogue
+
+    def _wait(self, until_readable: int, deadline: float | None) -> dict[int, int]:
+        asked, _ = self._directions
+        poller = select.poll()
+        poller.register(until_readable, select.POLLIN)
+        if deadline and asked.sink in asked.open:
+            poller.register(asked.sink, select.POLLERR)
+        for direction in self._directions:
+            if direction.source in direction.open and len(direction.pending) < _MOST_PENDING:
+                poller.register(direction.source, select.POLLIN)
+            if direction.pending:
+                poller.register(direction.sink, select.POLLOUT)
+        return dict(poller.poll(deadline and 1000 * max(deadline - time.monotonic(), 0)))
 
 
 class Direct:
