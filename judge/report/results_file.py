@@ -29,7 +29,7 @@ def read_results(path: Path) -> Results:
         if _ESCAPE.search(text) or printable(text) != text:
             text = json.dumps(_made_printable(json.loads(text)), ensure_ascii=False)
         _check_format(msgspec.json.decode(text, type=_Header).format, path)
-        return checked_contest(msgspec.json.decode(text, type=Results))
+        return checked_contest(_checked_class(msgspec.json.decode(text, type=Results)))
     except msgspec.ValidationError as error:
         raise UserError(f"this is not a results file: {error}", _REMEDY, path) from None
     except RecursionError:
@@ -65,6 +65,15 @@ def _check_format(number: int, path: Path) -> None:
         )
     if number < 1:
         raise UserError(f"there is no results format {number}", _REMEDY, path)
+
+
+def _checked_class(results: Results) -> Results:
+    if results.grades is None:
+        return results
+    names = {problem.name for problem in results.problems}
+    if len(names) != 1 or any(each.problem not in names for each in results.submissions):
+        raise msgspec.ValidationError("a class's results must describe their one problem")
+    return results
 
 
 def _made_printable(value: object) -> object:

@@ -100,3 +100,8 @@ def test_a_missing_a_huge_and_a_folder_path_are_refused(tmp_path):
     for name, said in (("absent", "No such file"), ("huge", "1024 MiB"), ("", "directory")):
         with pytest.raises(UserError, match=said):
             read_results(tmp_path / name)
+
+
+def test_a_class_without_its_problem_is_refused(read):
+    with pytest.raises(UserError, match="must describe their one problem"):
+        read(json.dumps(json.loads(MINIMAL) | {"grades": {"points": 10}}))

@@ -125,7 +125,7 @@ def _rows(run: Run, with_feedback: set[str]) -> list[Row]:
 def _bands(grades: list[float], points: float) -> list[int]:
     """How many grades lie in each tenth of the scale, and last how many are full."""
     counts = Counter(
-        min(int(round(BANDS * grade / points, 9)), BANDS) for grade in grades if points
+        int(round(BANDS * min(max(grade / points, 0), 1), 9)) for grade in grades if points
     )
     return [counts[band] for band in range(BANDS + 1)]
 
