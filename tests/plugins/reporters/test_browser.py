@@ -112,15 +112,17 @@ def test_t31_it_reads_without_javascript(site, visit):
     expect(page.get_by_text("ZeroDivisionError")).to_be_visible()
 
 
-@pytest.mark.parametrize(("theme", "ground"), [("light", "246, 247, 249"), ("dark", "15, 19, 26")])
-def test_every_page_fits_a_phone_and_is_legible(every_kind, visit, theme, ground):
-    phone = {"width": 360, "height": 700}
-    page = visit(every_kind / "index.html", viewport=phone, color_scheme=theme)
+def test_every_page_fits_a_phone_and_is_legible_in_both_themes(every_kind, visit):
+    page = visit(every_kind / "index.html", viewport={"width": 360, "height": 700})
+    seen = f"""[document.documentElement.scrollWidth,
+        getComputedStyle(document.body).backgroundColor, ({CONTRAST})()]"""
     for path in every_kind.rglob("*.html"):
         page.goto(path.as_uri())
-        expect(page.locator("body")).to_have_css("background-color", f"rgb({ground})")
-        assert page.evaluate("document.documentElement.scrollWidth") == 360, path.name
-        assert page.evaluate(CONTRAST) >= 4.5, path.name
+        for theme, ground in (("light", "rgb(246, 247, 249)"), ("dark", "rgb(15, 19, 26)")):
+            page.emulate_media(color_scheme=theme)
+            width, colour, contrast = page.evaluate(seen)
+            assert (width, colour) == (360, ground), path
+            assert contrast >= 4.5, (path, theme)
 
 
 def test_a_long_ranking_with_long_names_fits_and_filters(tmp_path, visit):
