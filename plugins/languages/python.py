@@ -77,7 +77,10 @@ def _python_of(environment: str) -> str:
 
 
 def _entries(folder: str) -> list[str]:
-    names = [name for name in sorted(os.listdir(folder)) if not _NOT_STANDARD.fullmatch(name)]
+    names = sorted(os.listdir(folder))
+    if not any(name.endswith("-packages") for name in names):
+        return [folder]
+    names = [name for name in names if not _NOT_STANDARD.fullmatch(name)]
     return [f"{folder}/.", *(os.path.join(folder, name) for name in names)]
 
 

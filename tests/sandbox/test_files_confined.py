@@ -44,6 +44,22 @@ def test_reads_what_it_is_granted(any_box):
         assert any_box.do("read", file, readable=("/no/such/path", str(granted))).exit_code == 0
 
 
+def test_a_folder_granted_entry_by_entry_is_followed_as_it_changes(box):
+    folder = box.new_folder()
+    *granted, other = (folder / str(number) for number in range(40))
+
+    def may_read(path, readable=granted):
+        return box.do("read", path, readable=tuple(map(str, readable))).exit_code == 0
+
+    for path in (*granted, other):
+        path.touch()
+    assert may_read(granted[0]) and not may_read(other)
+    other.replace(granted[0])
+    granted[1].rename(other)
+    assert may_read(granted[0]) and not may_read(other)
+    assert not may_read(granted[0], readable=granted[1:])
+
+
 def test_a_folder_may_be_granted_for_listing_only(any_box):
     file = any_box.new_file(SECRET)
     listing = (f"{file.parent}/.",)

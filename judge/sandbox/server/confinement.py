@@ -5,7 +5,7 @@ import resource
 import stat
 import struct
 
-from judge.sandbox.server import disk, kernel, landlock, procfs, syscalls
+from judge.sandbox.server import disk, kernel, landlock, libraries, procfs, syscalls
 from judge.sandbox.server.meter import Meter
 from judge.sandbox.server.request import Request, StartError, attainable
 from judge.sandbox.server.script import Script
@@ -16,7 +16,6 @@ MAX_DESCRIPTORS = 512
 _SIGKILL = 9
 _CAPABILITIES_V3 = struct.pack("Ii", 0x20080522, 0)
 _NO_CAPABILITIES = bytes(24)
-_ABSENT = (FileNotFoundError, NotADirectoryError, PermissionError)
 _ATTEMPTED = {"prlimit64": "limit", "chdir": "enter the folder of", "execve": "run"}
 
 
@@ -32,12 +31,9 @@ class Confinement:
         self.filter = Filter(landlock_abi, supervise)
         self.call_names = {n: name for name, n in syscalls.numbers(os.uname().machine).items()}
         self.own_streams = [os.dup(stream) for stream in range(3)]
-        self.system_rules = [landlock.lasting_rule(landlock_abi, os.devnull, landlock.OUTPUT)]
-        for path in system_paths:
-            try:
-                self.system_rules.append(landlock.lasting_rule(landlock_abi, path, landlock.READ))
-            except _ABSENT:
-                continue
+        self.libraries = libraries.Libraries(landlock_abi)
+        self.system_rules = landlock.lasting_rules(landlock_abi, system_paths)
+        self.system_rules += landlock.lasting_rules(landlock_abi, [os.devnull], landlock.OUTPUT)
 
     def cell(self, request: Request) -> "Cell":
         return Cell(self, request)
@@ -81,11 +77,18 @@ class Cell:
     def _allow_files(self, ruleset: landlock.Ruleset) -> None:
         request = self._request
         ruleset.add(self._shared.system_rules)
-        for path in dict.fromkeys((*request.readable, request.argv[0])):
-            try:
-                ruleset.allow_path(path, landlock.LIST if path.endswith("/.") else landlock.READ)
-            except _ABSENT:
-                continue
+        by_folder: dict[str, list[str]] = {}
+        for path in request.readable:
+            by_folder.setdefault(path.rpartition("/")[0], []).append(path)
+        others = [request.argv[0]]
+        for folder, entries in by_folder.items():
+            if len(entries) >= libraries.MANY and (
+                rules := self._shared.libraries.rules(folder, entries)
+            ):
+                ruleset.add(rules)
+            else:
+                others += entries
+        ruleset.allow_reading(list(dict.fromkeys(others)))
         for path in request.writable:
             ruleset.allow_path(path, landlock.WRITE)
         # So that they can be opened again as /dev/stdin and the like.
