@@ -2,7 +2,6 @@
 
 import os
 import stat
-from collections.abc import Mapping
 from pathlib import Path
 
 from judge.contest.store import FOLDER as STORE_FOLDER
@@ -22,7 +21,7 @@ class Sources:
         self._inside = os.path.join(root, "")
         self._real = {root: root, "/": "/"}
 
-    def files(self, written: str) -> Mapping[str, Path]:
+    def files(self, written: str) -> dict[str, Path]:
         if "\0" in written or len(written) > _LONGEST_PATH:
             raise UserError("this is not a file's name", "Correct the row.")
         path = os.path.join(self._inside, written)

@@ -16,7 +16,7 @@ from judge.text import printable
 def pack_feedback(work: Classwork, write_page: Callable[[Report], None], scratch: Path) -> bytes:
     pairs = dict(zip((each.submission for each in work.grades.students), work.pairs, strict=True))
     page, archive = scratch / "feedback.html", io.BytesIO()
-    with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED) as zipped:
+    with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as zipped:
         taken = set()
         for position, view in enumerate(secrecy.feedback(work.results), 1):
             name = _file_name(pairs[view.submissions[0].id], position)
