@@ -11,6 +11,9 @@ import tempfile
 import time
 from collections.abc import Callable
 
+from judge.cache import Cache
+from judge.engine.build.toolchain import Toolchains
+from judge.plugins.languages import judge_languages
 from judge.sandbox.process import Process
 from judge.sandbox.spawner import Spawner
 from judge.sandbox.support import support
@@ -26,10 +29,12 @@ def milliseconds(action: Callable[[], object]) -> float:
 
 def measure(runs: int) -> dict[str, float]:
     program = os.path.realpath(shutil.which("true") or "/bin/true")
+    languages = {language.name: language for language in judge_languages()}
+    python_paths = Toolchains(languages, {}, Cache.default()).find("python3").run_reads
     with Spawner() as spawner, tempfile.TemporaryDirectory() as folder:
         null = os.open(os.devnull, os.O_RDWR)
 
-        def run(confined: bool) -> None:
+        def run(confined: bool, readable: tuple[str, ...] = ()) -> None:
             process = Process(
                 argv=(program,),
                 cwd=folder,
@@ -42,6 +47,7 @@ def measure(runs: int) -> dict[str, float]:
                 memory_bytes=256 << 20,
                 file_bytes=8 << 20,
                 disk_bytes=64 << 20,
+                readable=readable,
                 writable=(folder,),
                 confined=confined,
             )
@@ -52,6 +58,7 @@ def measure(runs: int) -> dict[str, float]:
             "posix_spawn alone": lambda: os.waitpid(os.posix_spawn(program, [program], {}), 0),
             "--no-sandbox": lambda: run(False),
             "confined": lambda: run(True),
+            "with Python's paths": lambda: run(True, python_paths),
         }
         rounds = [[milliseconds(way) for way in ways.values()] for _ in range(runs)]
     return dict(zip(ways, map(statistics.median, zip(*rounds, strict=True)), strict=True))
@@ -62,7 +69,7 @@ def main() -> int:
         sys.exit(f"Nothing to measure: {support().summary}.")
     medians = measure(int(sys.argv[1]) if len(sys.argv) > 1 else 500)
     for name, median in medians.items():
-        print(f"{name:18} {median:5.2f} ms  {median / medians['posix_spawn alone']:4.1f}×")
+        print(f"{name:20} {median:5.2f} ms  {median / medians['posix_spawn alone']:4.1f}×")
     added = medians["confined"] - medians["posix_spawn alone"]
     print(f"Confining and measuring add {added:.2f} ms; the goal is at most {GOAL_MS} ms.")
     return int(added > GOAL_MS)

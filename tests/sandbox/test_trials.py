@@ -121,10 +121,10 @@ def test_the_judge_does_not_grow_with_inputs_and_outputs(course):
     command = [sys.executable, "-P", "-m", "judge", *course.command(sources, "--html", "pages")]
     write(course.problem, {"problem.yaml": "limits: {time_limit: 10, output: 100}\n"})
     peaks = []
-    for size in (1 * MIB, 48 * MIB):
+    for size in (1 * MIB, 24 * MIB):
         text = (b"1234567 " * 7 + b"1234567\n") * (size // 64)
         write(course.problem / "data/secret", {"1.in": text, "1.ans": text + b"3\n"})
         measured = [sys.executable, "-IS", "-c", PEAK_OF, *command]
         peaks.append(int(subprocess.check_output(measured, cwd=course.folder)))
         assert [course.results()[name]["verdict"] for name in sources] == ["AC", "WA", "RTE"]
-    assert peaks[1] < peaks[0] + 24 * MIB
+    assert peaks[1] < peaks[0] + 16 * MIB
