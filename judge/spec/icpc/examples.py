@@ -132,7 +132,10 @@ class _Reader:
         if folder == _PARTIAL and self._rules != "pass-fail":
             overall = frozenset({Verdict.AC}) if self._rules == "legacy" else None
             return Expectation(label="partial score", overall=overall, full_score=False)
-        return Expectation(label="", overall=verdicts_named(folder))
+        named = verdicts_named(folder)
+        if named and not named & {Verdict.AC, Verdict.CE}:
+            return Expectation(label="", rules=(Rule(required=named),))
+        return Expectation(label="", overall=named)
 
 
 def _label(expectation: Expectation) -> str:
