@@ -6,6 +6,7 @@ from pathlib import Path
 from judge.engine import materials, reference
 from judge.engine.engine import Engine
 from judge.engine.jobs import Decision
+from judge.engine.keys import key_of
 from judge.engine.prepared import Prepared, task_of
 from judge.engine.scoring import mark_of
 from judge.errors import UserError
@@ -42,6 +43,7 @@ def check(engine: Engine, prepared: Prepared) -> tuple[Step, list[Output]]:
         refused = [(test, decision) for test, decision in refused if test.name not in noted]
         findings += [_only_notes(prepared, noted)] if noted else []
     findings += steps.the_first_few(problem, [_wrong(prepared, *each) for each in refused])
+    findings += steps.the_first_few(problem, list(_contradictions(engine, prepared, right)))
     findings += steps.the_first_few(problem, list(_misjudged(engine, prepared)))
     trials = sum(trial.output is not None for trial in problem.validation_tests)
     more = f" and {counted(trials, 'trial output')}" if trials else ""
@@ -95,6 +97,26 @@ def _wrong(prepared: Prepared, test: Test, decision: Decision) -> Finding:
     text = steps.quoting(f"the checker {deed} the answer of {test.name}.", *said(test, decision))
     remedy = "Mend the answer, or the checker."
     return Finding("error", text, remedy, _answer_file(prepared, test.name))
+
+
+def _contradictions(
+    engine: Engine, prepared: Prepared, right: Sequence[Output]
+) -> Iterator[Finding]:
+    """Where two tests have one input, what is right for the first must be right for the second."""
+    first: dict[str, Output] = {}
+    pairs = []
+    for test, output in right:
+        key = key_of(test.input, test.args, test.files, test.checker_args)
+        original, its_output = first.setdefault(key, (test, output))
+        if original is not test and key_of(its_output) != key_of(output):
+            pairs.append((original, test, its_output))
+    decisions = engine.check(prepared, [(test, output) for _, test, output in pairs])
+    for (original, test, _), decision in zip(pairs, decisions, strict=True):
+        if decision.verdict != Verdict.AC:
+            text = f"{test.name} has the input of {original.name}, but not its answer."
+            text = steps.quoting(text, decision.message, decision.jury_message)
+            remedy = "Mend one of the two answers."
+            yield Finding("error", text, remedy, _answer_file(prepared, test.name))
 
 
 def _misjudged(engine: Engine, prepared: Prepared) -> Iterator[Finding]:

@@ -8,7 +8,7 @@ from judge.errors import UserError
 from judge.model.finding import Finding
 from judge.model.problem import Problem
 from judge.text import counted
-from judge.verify.steps import Level, Step, from_error, spec_file
+from judge.verify.steps import Step, from_error, spec_file
 
 
 def check(engine: Engine, problem: Problem) -> Step:
@@ -21,20 +21,20 @@ def check(engine: Engine, problem: Problem) -> Step:
 def _lacking(problem: Problem) -> Iterator[Finding]:
     spec = spec_file(problem)
     # A bare folder of tests does not claim to be a whole package.
-    level: Level = "note" if spec == str(problem.folder) else "warning"
-    if problem.statement is None:
+    package = spec != str(problem.folder)
+    if package and problem.statement is None:
         remedy = "Write one in statement/problem.en.md."
-        yield Finding(level, "there is no statement.", remedy, spec)
+        yield Finding("warning", "there is no statement.", remedy, spec)
     # An interactive problem's samples may be dialogues only.
-    if not (problem.interactor or any(test.sample for test in problem.tests.values())):
+    if package and not (problem.interactor or any(test.sample for test in problem.tests.values())):
         remedy = "Put a test in data/sample, so that contestants can try their programs."
         yield Finding("note", "there is no sample.", remedy, spec)
     if all(test.sample for test in problem.tests.values()):
         remedy = "Add tests in data/secret: a program could just print these answers."
         yield Finding("warning", "every test is a sample.", remedy, spec)
-    if not problem.validators:
+    if package and not problem.validators:
         remedy = "Add one in input_validators/, to prove that the tests keep to the statement."
-        yield Finding(level, "there is no input validator.", remedy, spec)
+        yield Finding("warning", "there is no input validator.", remedy, spec)
     if not (problem.reference or any(map(is_accepted, problem.examples))):
         text = "there is no accepted submission, so nothing shows that the answers are right."
         yield Finding("warning", text, "Put a solution in submissions/accepted.", spec)

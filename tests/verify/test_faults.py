@@ -84,6 +84,18 @@ def test_faults_in_tests_and_examples(tmp_path):
     assert "WA on secret/4-latin" in about(found, "submissions/accepted/add.c")
 
 
+def test_a_folder_of_tests_with_two_answers_to_one_input(tmp_path):
+    files = {"1.in": "1 2\n", "1.out": "3\n", "2.in": "1 2\n", "2.out": "4\n"}
+    done, results = verified(write(tmp_path / "p", files), tmp_path)
+    assert done.returncode == 1
+    assert places(results["findings"]) == [
+        ("error", "2.out"),
+        ("note", "."),
+        ("warning", "."),
+        ("warning", "2.in"),
+    ]
+
+
 def test_a_test_that_is_shared_on_purpose_is_no_duplicate(tmp_path):
     tests = {f"secret/{group}/1": TESTS["secret/1"] for group in "ab"} | {
         "sample/1": TESTS["sample/1"]
