@@ -120,23 +120,25 @@ def test_many_faults_of_one_kind_are_summed_up(tmp_path):
     assert found[-1]["text"].startswith("25 more files")
 
 
-@pytest.mark.parametrize(
-    ("name", "source", "level", "words"),
-    [
-        ("validate.c", "int main( {", "error", "the validator fails"),
-        ("validate.c", c_program("return 42;"), "warning", "binary junk passes"),
-        ("syntax.ctd", "INT(0, 100 SPACE\n", "error", "the validator fails"),
-    ],
-)
-def test_a_faulty_validator_is_blamed_and_not_the_tests(tmp_path, name, source, level, words):
-    (finding,) = findings(tmp_path, {f"input_validators/{name}": source})
-    assert (finding["level"], finding["file"]) == (level, f"input_validators/{name}")
-    assert words in finding["text"]
+def test_a_faulty_validator_is_blamed_and_not_the_tests(tmp_path):
+    files = {
+        "input_validators/unfinished.c": "int main( {",
+        "input_validators/unfinished.ctd": "INT(0, 100 SPACE\n",
+        "input_validators/small.ctd": "INT(0, 9) SPACE INT(0, 9) NEWLINE\n",
+    }
+    found = findings(tmp_path, files)
+    assert places(found) == [
+        ("error", "data/secret/1.in"),
+        ("error", "input_validators/unfinished.c"),
+        ("error", "input_validators/unfinished.ctd"),
+    ]
+    assert about(found, "data/secret/1.in").startswith("small.ctd refuses")
 
 
-def test_checktestdata(tmp_path):
-    files = {"input_validators/small.ctd": "INT(0, 9) SPACE INT(0, 9) NEWLINE\n"}
-    assert places(findings(tmp_path, files)) == [("error", "data/secret/1.in")]
+def test_a_validator_that_passes_anything(tmp_path):
+    (finding,) = findings(tmp_path, {"input_validators/validate.c": c_program("return 42;")})
+    assert (finding["level"], finding["file"]) == ("warning", "input_validators/validate.c")
+    assert "binary junk passes" in finding["text"]
 
 
 def test_what_a_package_lacks_is_a_warning_that_strict_fails_on(tmp_path):
@@ -171,45 +173,27 @@ def test_a_careful_checker_is_not_accused(tmp_path):
     assert findings(tmp_path, checker(CAREFUL)) == []
 
 
-@pytest.mark.parametrize(
-    ("body", "error", "review"),
-    [
-        (
-            'return scanf("%ld", &got) == 1 && got == answer ? 42 : 43;',
-            "accepts a right output of sample/1 with a line of binary junk added",
-            "written twice",
-        ),
-        (
-            'double x; if (scanf("%lf %c", &x, &more) != 1) return 43;'
-            "return x < answer || x > answer ? 43 : 42;",
-            "accepts a right output of sample/1 with '3' on line 1 changed to nan",
-            None,
-        ),
-        (
-            'if (scanf("%ld %c", &got, &more) != 1) abort(); return got == answer ? 42 : 43;',
-            "fails on a right output of sample/1 with all of it replaced by binary junk",
-            None,
-        ),
-        (
-            'return scanf("%ld%c%c", &got, &more, &more) == 2 && got == answer ? 42 : 43;',
-            "rejects a right output of sample/1 with CRLF line ends",
-            None,
-        ),
-        (CAREFUL.replace("got == answer", "(int) got == answer"), None, "raised by 2^32"),
-    ],
-    ids=["stops-reading", "nan", "crashes", "minds-blanks", "overflows"],
-)
-def test_a_careless_checker(tmp_path, body, error, review):
-    found = {each["level"]: each for each in findings(tmp_path, checker(body))}
-    expected = {level: words for level, words in (("error", error), ("review", review)) if words}
-    assert found.keys() == expected.keys()
-    for level, words in expected.items():
-        assert found[level]["file"] == "output_validator/check.c"
-        assert words in found[level]["text"]
-    if error:
-        command = shlex.split(found["error"]["remedy"].splitlines()[-1])
-        status = {"accepts": 0, "rejects": 1, "fails": 3}[error.split()[0]]
-        assert judge(*command[1:]).returncode == status
+def test_a_careless_checker(tmp_path):
+    body = """double x; if (scanf("%lf", &x) != 1) abort();
+        if (getchar() == '\\r') return 43;
+        return x < answer || x > answer ? 43 : 42;"""
+    found = findings(tmp_path, checker(body))
+    assert {each["file"] for each in found} == {"output_validator/check.c"}
+    assert [each["level"] for each in found] == ["error", "error", "error", "review"]
+    crash, junk, harmless, review = (each["text"] for each in found)
+    assert "fails on a right output of sample/1 with all of it replaced by binary junk" in crash
+    assert "accepts a right output of sample/1 with '3' on line 1 changed to nan" in junk
+    assert "Likewise sample/1 with a line of binary junk added" in junk
+    assert "rejects a right output of sample/1 with CRLF line ends" in harmless
+    assert "written twice" in review
+    commands = (shlex.split(each["remedy"].splitlines()[-1]) for each in found[:3])
+    assert [judge(*command[1:]).returncode for command in commands] == [3, 0, 1]
+
+
+def test_a_checker_that_overflows_is_for_review(tmp_path):
+    (finding,) = findings(tmp_path, checker(CAREFUL.replace("got ==", "(int) got ==")))
+    assert finding["level"] == "review"
+    assert "raised by 2^32" in finding["text"]
 
 
 def test_junk_that_earns_no_points_is_not_accepted(tmp_path):
