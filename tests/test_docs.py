@@ -74,7 +74,7 @@ def run_example(example, folder, env):
         assert is_in(line, done.stdout), f"$ {command}\nlacks {line!r}:\n{done.stdout}"
 
 
-@pytest.mark.parametrize("page", filter(has_examples, PAGES), ids=lambda page: page.stem)
+@pytest.mark.parametrize("page", [*filter(has_examples, PAGES)], ids=lambda page: page.stem)
 def test_the_examples_run_as_shown(page, tmp_path):
     folder, env = tmp_path / "work", environment(tmp_path / "bin")
     folder.mkdir()

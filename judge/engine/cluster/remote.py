@@ -13,7 +13,7 @@ from typing import Any
 from judge.cache import Cache
 from judge.engine.cluster import parcels
 from judge.engine.jobs import Job, Setup
-from judge.engine.pool import WorkerProcess
+from judge.engine.worker_process import WorkerProcess
 from judge.sandbox.files import remove_tree
 
 _SHELF = "received"
