@@ -10,7 +10,6 @@ from judge.cli.options import Checking, ProblemArgument
 from judge.cli.session import load_problem, open_engine
 from judge.engine import own_input
 from judge.engine.scoring import mark_of
-from judge.errors import UserError
 from judge.model.verdict import Verdict
 
 
@@ -29,11 +28,7 @@ def command(
     """Check one output."""
     with open_engine(options) as engine:
         loaded = load_problem(engine, problem)
-        if loaded.interactor or loaded.passes > 1:
-            raise UserError(
-                f"{loaded.name} is interactive or multi-pass, so an output alone cannot be checked",
-                "Judge the program with judge run.",
-            )
+        own_input.require_one_output(loaded)
         given, output = (own_input.regular(engine, path) for path in (input_file, output_file))
         right = answer and own_input.regular(engine, answer)
         prepared = own_input.prepared(engine, loaded, given, right, shown_as=str(input_file))

@@ -46,6 +46,8 @@ def command(
         results = ranked(engine.results([prepared], judged))
     if judging.reuse:
         _note_reuse(judged)
+    if "python3" not in engine.settings.languages:
+        _note_slow_python(judged)
     _print(results, {each.id: _stress_offer(problem, each, judging) for each in chosen})
     publish(engine.registry, [results], outputs)
     raise typer.Exit(_status(judged))
@@ -117,6 +119,20 @@ def _note_reuse(judged: Sequence[SubmissionResult]) -> None:
     tests = [test for result in judged for test in result.tests]
     reused = sum(test.reused for test in tests)
     terminal.note(f"reused {reused:,} of {counted(len(tests), 'test result')} from the cache")
+
+
+def _note_slow_python(judged: Sequence[SubmissionResult]) -> None:
+    if any(
+        result.kind == "example"
+        and result.language == "Python 3"
+        and result.mismatch
+        and result.verdict == Verdict.TLE
+        for result in judged
+    ):
+        terminal.note(
+            "a Python example ran out of time, and most published packages were timed with PyPy. "
+            "To use it, write `python3: {command: pypy3}` in a file and give that to --languages."
+        )
 
 
 def _summary(judged: Sequence[SubmissionResult]) -> terminal.Part:

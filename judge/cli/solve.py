@@ -11,7 +11,7 @@ from judge.cli.options import ProblemArgument, Running
 from judge.cli.session import load_problem, open_engine
 from judge.engine import own_input, reference
 from judge.engine.jobs import Fault
-from judge.errors import JudgeError, UserError
+from judge.errors import JudgeError
 
 
 def command(
@@ -24,11 +24,7 @@ def command(
     """Solve standard input, and print the answer."""
     with open_engine(options) as engine:
         loaded = load_problem(engine, problem)
-        if loaded.interactor or loaded.passes > 1:
-            raise UserError(
-                f"{loaded.name} is interactive or multi-pass, so an input has no one answer",
-                "Judge a program with judge run.",
-            )
+        own_input.require_one_output(loaded)
         source = (
             reference.of_solver(engine, loaded, solver)
             if solver

@@ -17,6 +17,14 @@ from judge.model.problem import Problem, Test
 from judge.spec.text_file import unreadable
 
 
+def require_one_output(problem: Problem) -> None:
+    if problem.interactor or problem.passes > 1:
+        raise UserError(
+            f"{problem.name} is interactive or multi-pass, so an input has no output of its own",
+            "Judge a program with judge run.",
+        )
+
+
 def regular(engine: Engine, path: Path) -> Path:
     """A regular file that holds what the path gives: it may be a pipe, or - for standard input."""
     try:

@@ -45,6 +45,11 @@ def test_examples_are_held_to_their_folders(folder):
     assert "UNEXPECTED" in run(folder, "sum", status=1)[1].stdout
 
 
+def test_a_slow_python_example_points_to_pypy(folder):
+    write(folder, {"sum/submissions/accepted/a.py": "for _ in range(10**9): pass"})
+    assert "PyPy" in run(folder, "sum", "accepted", "--time-limit", 0.1, status=1)[1].stderr
+
+
 def test_jobs_never_change_a_result(tmp_path):
     sums(tmp_path, tests=12)
     # Test 4 fails late, while test 5 has long since failed in another way.

@@ -45,9 +45,8 @@ def language_named(code: str, languages: Languages) -> Language:
     if language := _known(code, languages):
         return language
     known = f"The known ones are {', '.join(sorted(languages))}; a plugin can add others."
-    raise Unrecognised(
-        f"there is no language '{code}'", f"{did_you_mean(code, languages)} {known}".strip()
-    )
+    near = did_you_mean(code, languages) if len(code) > 3 else ""  # php is no slip for cpp
+    raise Unrecognised(f"there is no language '{code}'", f"{near} {known}".strip())
 
 
 def is_among(name: str, codes: Iterable[str], languages: Languages) -> bool:
