@@ -46,7 +46,7 @@ def command(
     """
     home = read_contest(folder).folder
     if scoreboard:
-        require_writable(scoreboard)
+        require_writable(scoreboard, "scoreboard")
     if outputs.public and outputs.html and home.resolve().is_relative_to(outputs.html.resolve()):
         problem = "the public site would hold the contest's own files, with its sources and tests"
         raise UserError(problem, "Give --html a folder of its own.", outputs.html)

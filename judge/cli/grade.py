@@ -109,8 +109,8 @@ def _checked_paths(hand_ins: Path, grading: Grading, outputs: Outputs) -> list[P
         raise UserError(problem, "Leave out --public: feedback never shows a secret test.")
     files = {"csv": grading.csv, "feedback": grading.feedback, "gradescope": grading.gradescope}
     named = [(name, path) for name, path in files.items() if path]
-    for _, path in named:
-        require_writable(path)
+    for name, path in named:
+        require_writable(path, name)
         if path.is_dir():
             raise UserError("this is a folder", "Name a file.", path)
     taken = [("the hand-ins", hand_ins)]

@@ -22,8 +22,8 @@ def print_heading(problem: ProblemInfo) -> None:
         *(["interactive"] if problem.interactive else []),
     )
     terminal.say((problem.title, "bold"), (f"  {', '.join(facts)}", "dim"))
-    for note in problem.notes:
-        terminal.say((note, "dim"))
+    for line in terminal.wrapped("\n".join(problem.notes)):
+        terminal.say((line, "dim"))
 
 
 def print_rows(problem: ProblemInfo, results: Sequence[SubmissionResult]) -> None:

@@ -1,7 +1,5 @@
 """Says on the terminal why a submission failed."""
 
-import textwrap
-
 from judge.cli import terminal
 from judge.cli.grid import points
 from judge.model.results import Detail, Excerpt, SubmissionResult, TestResult
@@ -33,10 +31,8 @@ def print_reason(result: SubmissionResult, whole: bool = False) -> None:
 
 
 def paragraph(text: str, style: str = "") -> None:
-    width = terminal.console().width if terminal.is_live() else None
-    for line in text.strip().splitlines():
-        for part in textwrap.wrap(line, width - len(_INDENT)) if width else [line]:
-            terminal.say((_INDENT + part, style))
+    for line in terminal.wrapped(text, len(_INDENT)):
+        terminal.say((_INDENT + line, style))
 
 
 def excerpt(title: str, part: Excerpt | None, most: int | None = None, end: bool = False) -> None:

@@ -38,7 +38,7 @@ def command(
     registry = load_registry(plugins)
     for name, path in targets:
         registry.reporters.require(name)
-        require_writable(path)
+        require_writable(path, name)
         _require_no_loss(path, files)
     runs = [read_results(file) for file in files]
     for name, _ in targets:

@@ -3,6 +3,7 @@
 import contextlib
 import dataclasses
 import os
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
@@ -21,6 +22,17 @@ from judge.model.program import LanguageOverride
 from judge.model.results import Results
 from judge.registry import Registry, describe
 from judge.spec.language_settings import read_language_settings
+
+# Each option's usual suffix, and how a file that it wrote earlier begins.
+_JSON = (".json", rb'\{\s*"\w+":')
+_FILE_KINDS = {
+    "json": _JSON,
+    "scoreboard": _JSON,
+    "gradescope": _JSON,
+    "junit": (".xml", rb"<\?xml"),
+    "feedback": (".zip", rb"PK"),
+    "csv": (".csv", rb"\xef\xbb\xbf.*,.*,"),
+}
 
 
 def load_registry(options: Plugins) -> Registry:
@@ -59,7 +71,7 @@ def open_engine(options: Running, outputs: Outputs | None = None) -> Iterator[En
     registry = load_registry(options)
     for name, path in outputs.targets() if outputs else ():
         registry.reporters.require(name)
-        require_writable(path)
+        require_writable(path, name)
     with Engine(registry, settings_of(options), Cache.default(), terminal.note) as engine:
         if options.python_env and not engine.settings.cluster:
             engine.programs.toolchains.find("python3")
@@ -78,7 +90,17 @@ def prepared_problem(engine: Engine, reference: str, base: Path | None = None) -
     return engine.prepare(load_problem(engine, reference, base))
 
 
-def require_writable(path: Path) -> None:
+def require_writable(path: Path, kind: str = "") -> None:
+    """A forgotten file name must not turn a source or a test into a report of this kind."""
+    if kind in _FILE_KINDS and path.is_file() and path.stat().st_size:
+        suffix, start = _FILE_KINDS[kind]
+        with path.open("rb") as file:
+            if path.suffix.lower() != suffix and not re.match(start, file.read(200)):
+                raise UserError(
+                    f"this file is no {suffix} file, and would be lost",
+                    f"Give --{kind} another name, or delete the file.",
+                    path,
+                )
     existing = next(place for place in (path, *path.absolute().parents) if os.path.exists(place))
     if (existing != path and not existing.is_dir()) or not os.access(existing, os.W_OK):
         raise UserError("this cannot be written", "Choose a place that you can write to.", path)

@@ -60,9 +60,9 @@ def command(
     language: LanguageOption = None,
 ) -> None:
     """Find a small input that a submission fails on."""
-    if save:
-        require_writable(save)
     with open_engine(options, outputs) as engine:
+        if save:
+            _require_no_source(engine, save)
         prepared = prepared_problem(engine, problem)
         suspect = _suspect(engine, prepared, submission, solver, language)
         source = _source(engine, prepared.problem, generator)
@@ -87,6 +87,13 @@ def command(
         _save(save, shrunk.input.text)
     publish(engine.registry, [results], outputs)
     raise typer.Exit(3 if result.verdict == Verdict.JE else 1)
+
+
+def _require_no_source(engine: Engine, save: Path) -> None:
+    require_writable(save)
+    languages = engine.registry.languages.values()
+    if save.exists() and any(save.suffix.lower() in each.extensions for each in languages):
+        raise UserError("this is a program, and would be lost", "Give --save another name.", save)
 
 
 def _suspect(

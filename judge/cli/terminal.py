@@ -8,6 +8,7 @@ from __future__ import annotations
 import functools
 import os
 import sys
+import textwrap
 from typing import TYPE_CHECKING, TextIO
 
 from judge.model.verdict import Verdict
@@ -55,6 +56,14 @@ def badge(verdict: Verdict | None, width: int = 0) -> Part:
 
 def say(*parts: Part) -> None:
     _print(sys.stdout, parts)
+
+
+def wrapped(text: str, indent: int = 0) -> list[str]:
+    """A terminal would break a long line inside a word."""
+    lines = text.strip().splitlines()
+    if not is_live():
+        return lines
+    return [part for line in lines for part in textwrap.wrap(line, console().width - indent)]
 
 
 def note(text: str) -> None:

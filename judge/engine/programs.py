@@ -37,7 +37,7 @@ class Programs:
 
     def title(self, program: Program) -> str:
         if program.solver:
-            return "Python"
+            return "Python 3"
         return self._registry.languages[program.language].title if program.language else ""
 
     def time_factor(self, program: Program) -> float:

@@ -28,7 +28,14 @@ def solvers(engine: Engine, prepared: Prepared) -> list[Submission]:
 
 
 def solver(engine: Engine, prepared: Prepared, name: str) -> Submission:
-    found = engine.registry.solvers(engine.programs.solvers_owner(prepared.problem)).require(name)
+    registry, owner = engine.registry, engine.programs.solvers_owner(prepared.problem)
+    elsewhere = [each for each in registry.solved_problems if name in registry.solvers(each)]
+    if elsewhere and owner not in elsewhere:
+        raise UserError(
+            f"the solver '{name}' is for {' and '.join(elsewhere)}, not for {owner}",
+            f'To judge it here, register it with problem="{owner}".',
+        )
+    found = registry.solvers(owner).require(name)
     return Submission(
         id=f"{prepared.info.name}/solver/{name}",
         name=name,

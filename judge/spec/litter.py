@@ -3,6 +3,8 @@
 _NAMES = frozenset(
     {"__macosx", "__pycache__", ".ds_store", ".git", "thumbs.db", "desktop.ini", "icon\r"}
 )
+# Eclipse adds it unasked, and a program that is run from its classes has no use for it.
+_PROJECT_FILES = frozenset({"module-info.java"})
 
 
 def is_litter(name: str) -> bool:
@@ -11,4 +13,4 @@ def is_litter(name: str) -> bool:
 
 def is_ignored(name: str) -> bool:
     """Litter and hidden files, which are no part of a program or of a problem's tests."""
-    return name.startswith(".") or is_litter(name)
+    return name.startswith(".") or is_litter(name) or name in _PROJECT_FILES

@@ -37,6 +37,8 @@ def _locate(given: Given, language: str, standards: tuple[str, ...]) -> Found:
         "old_headers": os.path.join(os.path.dirname(__file__), "old_headers"),
         "version": version[0].replace(" version", "") if version else "",
         "standard": standard,
+        # As an error, so that a fallback can give a `void main` the status 0.
+        "void_main": "-Werror=main" + "-return-type" * bool(version and "clang" in version[0]),
         "linking": _linking(archives, gold),
         "tools": tools,
         "libraries": shared_libraries(prefix_of(command)),
@@ -83,6 +85,7 @@ _LENIENT = (
     "-I{old_headers}",
     *(f"-include{name}" for name in _HEADERS),
 )
+_OLD_C = ("-std=gnu99", "-fgnu89-inline", "-fcommon", "-fpermissive", "-w")
 
 C = Language(
     name="c",
@@ -97,15 +100,13 @@ C = Language(
     commands=("gcc", "cc", "clang"),
     install="Install GCC: `apt install gcc`, or `xcode-select --install` on macOS.",
     locate=locate_c,
-    flags=_FLAGS,
+    flags=(*_FLAGS, "{void_main}"),
     compile=_COMPILE,
     fallbacks=(
-        (
-            r"multiple definition|undefined reference|error: .*\[-W",
-            ("-std=gnu99", "-fgnu89-inline", "-fcommon", "-fpermissive", "-w"),
-        ),
+        (r"return type of .main. is not", (*_OLD_C, "-I{old_headers}", "-includevoid_main.h")),
+        (r"multiple definition|undefined reference|error: .*\[-W", _OLD_C),
     ),
-    compile_reads=("{tools}",),
+    compile_reads=("{tools}", "{old_headers}"),
     run=("{output}",),
     run_reads=("{libraries}",),
     sample='#include <stdio.h>\nint main(void) { long a, b; if (scanf("%ld %ld", &a, &b) == 2) '

@@ -30,7 +30,12 @@ def _locate(given: Given) -> Found:
 def _plain(name: str, text: str) -> str:
     """Units are looked up in lower case, and the linker's script cannot quote a name."""
     folder, slash, base = name.rpartition("/")
-    return folder + slash + re.sub(r"[^a-z0-9.]", "_", base.lower())
+    base = re.sub(r"[^a-z0-9.]", "_", base.lower())
+    units = re.findall(r"\w+", " ".join(re.findall(r"\buses\b([^;]{0,999})", text.lower())))
+    stem = base.rpartition(".")[0]
+    is_unit = re.search(rf"\bunit\s+{re.escape(stem)}\b", text.lower())
+    # A program called math.pas would be taken for the unit that it uses.
+    return folder + slash + "program_" * (stem in (*units, "system") and not is_unit) + base
 
 
 PASCAL = Language(

@@ -20,6 +20,7 @@ from judge.errors import JudgeError
 from judge.model.verdict import Verdict
 from judge.sandbox.files import open_regular
 from judge.sandbox.process import Measurement
+from judge.text import printable
 
 
 @dataclass(slots=True)
@@ -58,6 +59,8 @@ def run_alone(
         output, out = bench.new_file()
         if not copy_regular(Path(folder, output_file), output):
             hint = " It wrote to standard output instead." if written else ""
+            if near := [n for n in os.listdir(folder) if n.lower() == output_file.lower() != n]:
+                hint = f" It left {printable(near[0])}, and letter case counts."
             missing = Decision(Verdict.WA, f"The program left no file {output_file}.{hint}")
         written += os.fstat(out).st_size
     decision = endings.failure(launch, ended, written, stderr) or missing

@@ -33,6 +33,9 @@ _REPORTS = (
 )
 # The first that matches such a report gives its usual cause.
 _CAUSES = {
+    r"^PermissionError: \[Errno 13\] Permission denied$": (
+        "the network, or the shared locks of `multiprocessing`: both are closed to it"
+    ),
     r"Permission|AccessDenied|EACCES|[Pp]ermission denied": (
         "a file outside the program's own folder, or the network: both are closed to it"
     ),

@@ -3,6 +3,8 @@
 import os
 import signal
 
+from msgspec.structs import replace
+
 from judge.engine.jobs import Decision
 from judge.engine.worker import crashes, excerpts
 from judge.engine.worker.launch import Launch
@@ -56,8 +58,26 @@ def failure(launch: Launch, ended: Measurement, written: int, stderr: str) -> De
     if launch.cannot_start(said):
         raise JudgeError(f"the language's runtime cannot start within {limit}: {said}")
     if launch.out_of_memory(said):
-        return Decision(Verdict.MLE, f"The program ran out of memory; the limit is {limit}.")
+        return _out_of_memory(launch)
     return Decision(Verdict.RTE, crashes.explain(ended.exit_code, ended.signal, said))
+
+
+def explained(launch: Launch, rejection: Decision, stderr: str) -> Decision:
+    """A thread can die and leave the output unfinished, while the program still exits with 0."""
+    if not os.stat(stderr).st_size:
+        return rejection
+    said = launch.without_paths(stderr_text(stderr))
+    if "Exception in thread" not in said:
+        return rejection
+    if launch.out_of_memory(said):
+        return _out_of_memory(launch)
+    crash = crashes.explain(1, None, said).replace("The program", "One of its threads", 1)
+    return replace(rejection, message=f"{rejection.message}\n{crash}".lstrip())
+
+
+def _out_of_memory(launch: Launch) -> Decision:
+    limit = f"{launch.limits.memory_mib:g} MiB"
+    return Decision(Verdict.MLE, f"The program ran out of memory; the limit is {limit}.")
 
 
 def stderr_text(path: str) -> str:

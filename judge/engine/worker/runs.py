@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from judge.engine.build.built import CompileError
 from judge.engine.jobs import CheckJob, Conditions, Decision, Run, RunJob, Runs, Task
-from judge.engine.worker import excerpts
+from judge.engine.worker import endings, excerpts
 from judge.engine.worker.attempt import Attempt, copy_regular, run_against, run_alone
 from judge.engine.worker.checking import Checkers, ToolProgram
 from judge.engine.worker.launch import Launch, launch
@@ -173,7 +173,9 @@ class Jury:
             decision.verdict != Verdict.AC or decision.partial or not conditions.checkers
         ):
             return decision
-        return self._checkers.check(bench, task, attempt.output, feedback, attempt.folder)
+        decision = self._checkers.check(bench, task, attempt.output, feedback, attempt.folder)
+        rejected = decision.verdict == Verdict.WA
+        return endings.explained(program, decision, attempt.stderr) if rejected else decision
 
     def _is_close(self, program: Launch, attempt: Attempt) -> bool:
         ended = attempt.ended

@@ -20,6 +20,8 @@ from judge.sandbox.spawner import Spawner
 
 A = TypeVar("A")
 R = TypeVar("R")
+# Appending, so that a program which also opens /dev/stdout does not write over itself.
+_NEW_FILE = os.O_WRONLY | os.O_CREAT | os.O_EXCL | os.O_APPEND
 
 
 class Dismissed(BaseException):
@@ -84,7 +86,7 @@ class Bench:
     def new_file(self) -> tuple[str, int]:
         """An empty file's path, and a descriptor that writes to it."""
         path = self._new_name()
-        self._descriptors.append(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600))
+        self._descriptors.append(os.open(path, _NEW_FILE, 0o600))
         self._files.append(path)
         return path, self._descriptors[-1]
 

@@ -44,11 +44,12 @@ _FORBIDDEN = "socket connect bind listen accept accept4 sendmsg"
 
 CHMODS = ("chmod", "fchmod", "fchmodat")
 CLONES = ("clone", "fork", "vfork")
+OPENS = {"open": 1, "openat": 2}  # the argument that holds the flags; the path is before it
 SIGNALS = ("kill", "tkill", "tgkill", "rt_sigqueueinfo", "rt_tgsigqueueinfo")
 
 _SIGCHLD = 17
 _AF_UNIX, _SOCK_STREAM, _SOCK_SEQPACKET = 1, 1, 5
-_O_ACCMODE, _O_TRUNC = 3, 0o1000
+_O_WRONLY, _O_ACCMODE, _O_TRUNC = 1, 3, 0o1000
 _MAP_SHARED, _MAP_ANONYMOUS, _MAP_HUGETLB = 0x1, 0x20, 0x40000
 _CLOSE_RANGE_UNSHARE = 2
 _CLONE_VM, _CLONE_FILES, _CLONE_VFORK, CLONE_THREAD = 0x100, 0x400, 0x4000, 0x10000
@@ -68,7 +69,7 @@ def rules(landlock_abi: int, supervised: bool) -> dict[str, Block]:
         **dict.fromkeys(_UNSUPPORTED.split(), fail(EOPNOTSUPP)),
         **dict.fromkeys(_FORBIDDEN.split(), fail(EACCES)),
         **dict.fromkeys(CHMODS, ASK if supervised else PRETEND),
-        **_opening(landlock_abi),
+        **_opening(landlock_abi, ASK if supervised else ALLOW),
         **_cloning(ASK if supervised else ALLOW),
         **_signalling(landlock_abi, ASK if supervised else fail(EPERM)),
         "mmap": _mapping(ASK if supervised else fail(ENOMEM)),
@@ -82,16 +83,16 @@ def rules(landlock_abi: int, supervised: bool) -> dict[str, Block]:
     }
 
 
-def _opening(landlock_abi: int) -> dict[str, Block]:
-    if landlock_abi >= TRUNCATE_ABI:
-        return dict.fromkeys(("open", "openat", "truncate"), ALLOW)
+def _opening(landlock_abi: int, emptying: Block) -> dict[str, Block]:
+    """The supervisor sees a file being opened afresh, in case it is /dev/stdout."""
+    old, mask = landlock_abi < TRUNCATE_ABI, _O_TRUNC | _O_ACCMODE
     # Older Landlock lets a file be emptied by a call that does not open it for writing.
     sly = [_O_TRUNC, _O_TRUNC | _O_ACCMODE]
-    return {
-        "open": when(1, sly, fail(EACCES), ALLOW, mask=_O_TRUNC | _O_ACCMODE),
-        "openat": when(2, sly, fail(EACCES), ALLOW, mask=_O_TRUNC | _O_ACCMODE),
-        "truncate": fail(EACCES),
-    }
+    found = {"truncate": fail(EACCES) if old else ALLOW}
+    for name, flags in OPENS.items():
+        usual = when(flags, [_O_TRUNC | _O_WRONLY], emptying, ALLOW, mask)
+        found[name] = when(flags, sly, fail(EACCES), usual, mask) if old else usual
+    return found
 
 
 def _cloning(permit: Block) -> dict[str, Block]:

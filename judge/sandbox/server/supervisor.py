@@ -15,12 +15,17 @@ from judge.sandbox.server import policy, procfs
 from judge.sandbox.server.meter import Meter
 
 _RECEIVE, _SEND, _STILL_WAITING = 0xC0502100, 0xC0182101, 0x40082102
+_ADD_DESCRIPTOR = 0x40182103
+_ADDITION = struct.Struct("QIIII")
 _CALL = struct.Struct("QIIiIQ6Q")
 _REPLY = struct.Struct("QqiI")
 _ACTION = struct.Struct("QQ")  # the handler and flags of a sigaction
 _PROCEED = None
 _AT_FDCWD = -100
 _PATH_MAX = 4096
+_OUTPUTS = {"/dev/stdout": 1, "/dev/stderr": 2} | {
+    f"{folder}/{number}": number for folder in ("/dev/fd", "/proc/self/fd") for number in (1, 2)
+}
 _SIG_DFL, _SIG_IGN, _SA_NOCLDWAIT, _SA_RESTART = 0, 1, 2, 0x10000000
 
 
@@ -47,13 +52,13 @@ class Supervisor:
                 code = self._decide(self._names[number], ticket, thread, arguments)
             except OSError as error:
                 code = error.errno or errno.EPERM
-            reply = (0, 0, 1) if code is _PROCEED else (0, -code, 0)
+            reply = (0, 0, 1) if code is _PROCEED else (max(-code, 0), min(-code, 0), 0)
             fcntl.ioctl(self.listener, _SEND, _REPLY.pack(ticket, *reply))
         except (FileNotFoundError, InterruptedError):
             pass  # a signal took the caller out of its call
 
     def _decide(self, name: str, ticket: int, thread: int, arguments: list[int]) -> int | None:
-        """The call's errno, 0 if it has been carried out, or `_PROCEED`."""
+        """The call's errno, or minus its result if it has been carried out, or `_PROCEED`."""
         if name in policy.CLONES:
             self.forked |= name != "clone" or not arguments[0] & policy.CLONE_THREAD
             return self._admit_task()
@@ -67,11 +72,29 @@ class Supervisor:
             return errno.ESRCH if session is None else errno.EPERM
         if name in policy.CHMODS:
             return self._chmod(name, ticket, thread, arguments)
+        if name in policy.OPENS:
+            flags = policy.OPENS[name]
+            return self._reopen_output(ticket, thread, arguments[flags - 1], arguments[flags])
         if name == "mmap":
             return self._admit_shared_memory(arguments[1])
         if arguments[1]:
             self._tame_child_signal(ticket, thread, arguments[1])
         return _PROCEED
+
+    def _reopen_output(self, ticket: int, thread: int, address: int, flags: int) -> int | None:
+        """Gives a copy of the stream, as opening its file afresh would erase what was printed."""
+        streams = self._meter.request.streams
+        try:
+            number = _OUTPUTS.get(self._string(ticket, thread, address))
+            if not number or len(streams) < 3:
+                return _PROCEED
+            ours = os.fstat(streams[number])
+            if not os.path.samestat(ours, os.stat(f"/proc/{thread}/fd/{number}")):
+                return _PROCEED
+            addition = _ADDITION.pack(ticket, 0, streams[number], 0, flags & os.O_CLOEXEC)
+            return -fcntl.ioctl(self.listener, _ADD_DESCRIPTOR, bytearray(addition))
+        except OSError:
+            return _PROCEED
 
     def _admit_task(self) -> int | None:
         meter = self._meter

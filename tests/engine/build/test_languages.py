@@ -125,6 +125,7 @@ def test_t32_java_in_several_files_beside_another_program(kit):
             "Bee.pas": "unit Bee; interface const x = 3; implementation end.",
         },
         {"a.pas": "function f: integer; begin result := 3 end; begin write(f) end."},
+        {"Math.pas": "uses math; begin write(max(1, 3)) end."},
         {"a.dpr": "begin write(sizeof(integer) - 1) end."},
     ],
     ids=lambda files: "+".join(files),
@@ -160,6 +161,9 @@ def test_encodings_keep_their_meaning(kit, name, source):
         ("a.cpp", '#include <cstdio>\n#include <vector>\nusing namespace std;\nint next[1], rank = 3;\nint main() { printf("%d", rank + next[0]); }'),
         ("a.cpp", '#include <cstdio>\nint f() throw(int) { return 3; }\nint main() { printf("%d", f()); }'),
         ("a.cpp", '#include <stdio.h>\nvoid main() { __int64 x = 3; printf("%d", (int) x); }'),
+        ("a.c", '#include <stdio.h>\nvoid main(void) { printf("%d\\n", 3); }'),
+        ("a.c", 'void main(int n, char **words) { printf("%d\\n", n + 2); }'),
+        ("a.c", 'main(n) { printf("%d\\n", n + 2); return 0; }'),
         ("a.cpp", '#include <iostream.h>\nint main() { cout << 3 << endl; }'),
     ],
 )  # fmt: skip
