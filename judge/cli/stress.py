@@ -11,17 +11,18 @@ import typer
 from judge.cli import reasons, terminal
 from judge.cli.options import LanguageOption, Limited, Outputs, ProblemArgument, positive
 from judge.cli.session import open_engine, prepared_problem, publish, require_writable
+from judge.engine import choices
 from judge.engine import reference as references
 from judge.engine import submissions as finding
 from judge.engine.engine import Engine
 from judge.engine.prepared import Prepared, Submission
 from judge.errors import UserError
-from judge.model.problem import Problem
+from judge.model.problem import Problem, Test
 from judge.model.results import SubmissionResult
 from judge.model.verdict import Verdict
 from judge.spec.programs import read_program
 from judge.stress.inputs import PluginSource, ProgramSource, Source
-from judge.stress.search import Search, Shrunk, search, shrink
+from judge.stress.search import Search, Shrunk, search, shrink, spot_check
 from judge.stress.trials import NotCompiled, Trials
 from judge.text import counted
 
@@ -57,6 +58,10 @@ def command(
         str | None,
         typer.Option(metavar="PROGRAM", help="A right solution; by default the problem's own."),
     ] = None,
+    test: Annotated[
+        list[str] | None,
+        typer.Option(metavar="GLOB", help="Give inputs the bounds and arguments of these tests."),
+    ] = None,
     language: LanguageOption = None,
 ) -> None:
     """Find a small input that a submission fails on."""
@@ -66,7 +71,13 @@ def command(
         prepared = prepared_problem(engine, problem)
         suspect = _suspect(engine, prepared, submission, solver, language)
         source = _source(engine, prepared.problem, generator)
-        trials = Trials(engine, suspect, _reference(engine, prepared.problem, reference))
+        right = _reference(engine, prepared.problem, reference)
+        trials = Trials(engine, suspect, right, _models(prepared.problem, test))
+        if trials.has_unlike_tests:
+            terminal.note(
+                f"the tests differ in their arguments; inputs get those of {trials.model.name}. "
+                "--test GLOB chooses others."
+            )
         try:
             with _status() as show:
                 found = search(trials, source, seed, seconds, lambda n: show(f"{n:,} inputs pass"))
@@ -77,7 +88,10 @@ def command(
             raise typer.Exit(1) from None
         _warn_of_refusals(trials, found)
         if shrunk is None:
-            rate = f"{counted(found.tried, 'input')} in {found.seconds:.1f} s"
+            _require_valid_inputs(*spot_check(trials, source, found))
+            rate = (
+                f"{counted(found.tried - len(trials.refusals), 'input')} in {found.seconds:.1f} s"
+            )
             terminal.say(terminal.badge(Verdict.AC), f" {suspect.name} passed {rate}.")
             return
         shown, result = trials.in_detail(shrunk.input.text)
@@ -108,6 +122,13 @@ def _suspect(
         )
     engine.require_runnable(chosen[0])
     return chosen[0]
+
+
+def _models(problem: Problem, globs: list[str] | None) -> list[Test]:
+    if globs:
+        return [problem.tests[name] for name in choices.matching("--test", globs, problem.tests)]
+    tests = list(problem.tests.values())
+    return [test for test in tests if not test.sample] or tests
 
 
 def _source(engine: Engine, problem: Problem, generator: str | None) -> Source:
@@ -147,6 +168,16 @@ def _warn_of_refusals(trials: Trials, found: Search) -> None:
             f"{len(trials.refusals):,} of {counted(found.tried, 'generated input')} went wrong "
             f"but were not valid, and prove nothing. The first: {trials.refusals[0]}"
         )
+
+
+def _require_valid_inputs(checked: int, refusals: list[str]) -> None:
+    if not refusals:
+        return
+    problem = f"{len(refusals)} of the last {counted(checked, 'generated input')} were not valid"
+    if len(refusals) == checked:
+        remedy = "Make the generator keep the problem's rules."
+        raise UserError(f"{problem}, so nothing is proved", remedy, excerpt=refusals[0])
+    terminal.warn(f"{problem}. The first: {refusals[0]}")
 
 
 def _print(found: Search, shrunk: Shrunk, result: SubmissionResult) -> None:

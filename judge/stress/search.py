@@ -16,6 +16,7 @@ _LEAST_SHRINKING_SECONDS = 30
 # Without a validator, this many more inputs are generated in the hope of a smaller failure.
 _MORE_SEEDS = 200
 _SEEDS_APART = 1_000_000
+_SPOT_CHECKS = 20
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,13 @@ def search(
         progress(tried)
         if time.monotonic() - now < _BATCH_SECONDS:
             size = min(2 * size, _LARGEST_BATCH)
-    return Search(tried, time.monotonic() - start)
+    return Search(tried, time.monotonic() - start, next_seed=first + tried)
+
+
+def spot_check(trials: Trials, source: Source, result: Search) -> tuple[int, list[str]]:
+    """How many of the inputs that passed were validated now, and why the invalid ones are so."""
+    seeds = range(result.next_seed - min(result.tried, _SPOT_CHECKS), result.next_seed)
+    return len(seeds), trials.refusals_of([each.text for each in source.generate(seeds)])
 
 
 def shrink(trials: Trials, source: Source, result: Search, seconds: float) -> Shrunk:

@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from judge.engine import own_input, prepare
+from judge.engine import prepare
 from judge.engine.engine import Engine
 from judge.engine.jobs import Fault
 from judge.engine.prepared import Prepared, Submission
 from judge.engine.reference import Reference
+from judge.engine.validation import Refusal
 from judge.errors import JudgeError
 from judge.model.problem import Group, Test
 from judge.model.results import SubmissionResult
@@ -32,8 +33,19 @@ class NotCompiled(Exception):
 
 
 class Trials:
-    def __init__(self, engine: Engine, submission: Submission, reference: Reference | None) -> None:
-        """`reference` is None where an interactor decides without answers."""
+    def __init__(
+        self, engine: Engine, submission: Submission, reference: Reference | None, like: list[Test]
+    ) -> None:
+        """`reference` is None where an interactor decides without answers.
+
+        Inputs get the arguments of the last test in `like`. They are valid if they would be as any
+        of those tests that has the same arguments, since groups differ in their bounds.
+        """
+        self.model = like[-1]
+        alike = [test for test in like if _arguments(test) == _arguments(self.model)]
+        self.has_unlike_tests = len(alike) < len(like)
+        bounds = {tuple(test.validator_args.items()): None for test in reversed(alike)}
+        self._bounds = [dict(each) for each in bounds]
         self._engine = engine
         self._submission = dataclasses.replace(submission, expectation=None)
         self._reference = reference
@@ -66,7 +78,7 @@ class Trials:
         """Among edited inputs, most of which are not valid."""
         with tempfile.TemporaryDirectory(dir=self._engine.scratch) as folder:
             tests = self._tests(texts, Path(folder))
-            refusals = self._engine.validate(self._problem, tests, as_saved=True)
+            refusals = self._validate(tests)
             valid = [test for test, against in zip(tests, refusals, strict=True) if not against]
             answered, _ = self._answered(valid)
             while found := self._first_rejected(answered):
@@ -74,6 +86,13 @@ class Trials:
                 if result.verdict == verdict:
                     return int(test.name)
         return None
+
+    def refusals_of(self, texts: Sequence[bytes]) -> list[str]:
+        """Why each invalid one among these inputs is so."""
+        with tempfile.TemporaryDirectory(dir=self._engine.scratch) as folder:
+            return [
+                _said(each) for each in self._validate(self._tests(texts, Path(folder))) if each
+            ]
 
     def in_detail(self, text: bytes) -> tuple[Prepared, SubmissionResult]:
         tests = self._tests([text], Path(tempfile.mkdtemp(dir=self._engine.scratch)))
@@ -86,7 +105,7 @@ class Trials:
         return prepared, result
 
     def _tests(self, texts: Sequence[bytes], folder: Path) -> list[Test]:
-        model = replace(own_input.as_test(self._problem, folder), points=0, score_rule="ignored")
+        model = replace(self.model, sample=False, description="", points=0, score_rule="ignored")
         tests = []
         for position, text in enumerate(texts):
             path = folder / f"{position}.in"
@@ -131,12 +150,30 @@ class Trials:
         return prepare.assembled(problem, by_name, self._submission.problem.limits.cpu_seconds)
 
     def _refused(self, test: Test) -> bool:
-        (refusals,) = self._engine.validate(self._problem, [test], as_saved=True)
-        for refusal in refusals:
-            if refusal.broken:
-                raise JudgeError(f"the validator {refusal.validator} failed: {refusal.message}")
-        self.refusals += [f"{each.validator}: {each.message}" for each in refusals[:1]]
+        (refusals,) = self._validate([test])
+        self.refusals += [_said(refusals)] if refusals else []
         return bool(refusals)
+
+    def _validate(self, tests: list[Test]) -> list[list[Refusal]]:
+        found: dict[str, list[Refusal]] = {}
+        left = tests
+        for bounds in self._bounds:
+            trying = [replace(test, validator_args=bounds) for test in left]
+            replies = self._engine.validate(self._problem, trying, as_saved=True)
+            found.update(zip((test.name for test in left), replies, strict=True))
+            left = [test for test in left if found[test.name]]
+        return [found[test.name] for test in tests]
+
+
+def _arguments(test: Test) -> object:
+    return test.args, test.checker_args, test.files
+
+
+def _said(refusals: list[Refusal]) -> str:
+    for refusal in refusals:
+        if refusal.broken:
+            raise JudgeError(f"the validator {refusal.validator} failed: {refusal.message}")
+    return f"{refusals[0].validator}: {refusals[0].message}"
 
 
 def _judge_error(message: str, test: Test) -> JudgeError:

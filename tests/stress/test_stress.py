@@ -102,7 +102,25 @@ def test_an_invalid_input_accuses_no_one(largest):
     done = judge(
         "stress", "max", "capped.c", "--generator", "gen.py", "--seconds", 0.1, cwd=largest
     )
-    assert done.returncode == 0 and "were not valid" in done.stderr
+    assert done.returncode == 2 and "nothing is proved" in done.stderr and "AC" not in done.stdout
+
+
+def test_an_input_counts_if_any_group_admits_it(pairs):
+    bounded = (
+        "import sys\nsys.exit(42 if max(map(int, input().split())) <= int(sys.argv[1]) else 43)"
+    )
+    files = {"input_validators/v.py": bounded}
+    files["problem.yaml"] = "problem_format_version: 2025-09\nlimits: {time_limit: 2}\n"
+    for group, bound in {"a": 4, "b": 999, "c": 4}.items():
+        settings = f"input_validator_args: ['{bound}']"
+        own = {"1.in": "1 1\n", "1.ans": "2\n", "test_group.yaml": settings}
+        files |= {f"data/secret/{group}/{name}": text for name, text in own.items()}
+    write(pairs / "groups", files)
+    stress = ("stress", "groups", "my wrong.py", "--plugin", "pair.py", "--generator", "pair")
+    stress += ("--reference", "right.py", "--seconds", 0.1)
+    assert judge(*stress, "--save", "small", cwd=pairs).returncode == 1
+    assert (pairs / "small").read_text() == "0 5"
+    assert judge(*stress, "--test", "secret/a", cwd=pairs).returncode == 2
 
 
 @pytest.mark.parametrize(
