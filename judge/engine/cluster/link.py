@@ -103,7 +103,11 @@ class Link:
                 raise ConnectionError("the connection was closed")
             yield
         except (OSError, RuntimeError) as error:
-            raise JudgeError(f"the scheduler at {self._address} was lost: {error}") from None
+            cause = str(error).rpartition(">: ")[2] or "it stopped answering"
+            raise JudgeError(
+                f"the scheduler at {self._address} was lost: {cause}\n"
+                "Start it again. With --reuse, a run goes on from where the last such run stopped."
+            ) from None
 
 
 def _connected(address: str) -> Any:
@@ -115,15 +119,17 @@ def _connected(address: str) -> Any:
             "In the judge's folder, run: pip install '.[cluster]'",
         ) from None
     # Its tracebacks about lost peers would bury the one message that matters.
-    for name in ("distributed", "tornado", "asyncio"):
-        logging.getLogger(name).setLevel(logging.CRITICAL + 1)
+    for name in list(logging.root.manager.loggerDict):
+        if name.partition(".")[0] in ("distributed", "tornado", "asyncio"):
+            logging.getLogger(name).setLevel(logging.CRITICAL + 1)
     warnings.filterwarnings("ignore", module="distributed")
-    client_class: Any = distributed.Client
+    dask: Any = distributed
+    _require_certificate(address, dask)
     client: Future[Any] = Future()
 
     def connect() -> None:
         try:
-            client.set_result(client_class(address, timeout=_CONNECT_SECONDS, set_as_default=False))
+            client.set_result(dask.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False))
         except Exception as error:
             client.set_exception(error)
 
@@ -138,6 +144,16 @@ def _connected(address: str) -> Any:
             "Start one with `dask scheduler` and give the address that it prints, such as "
             "tcp://HOST:8786.",
         ) from None
+
+
+def _require_certificate(address: str, dask: Any) -> None:
+    remedy = "Name its files under distributed.comm.tls in ~/.config/dask/tls.yaml."
+    try:
+        context = dask.Security().get_connection_args("client")["ssl_context"]
+    except (OSError, ValueError) as error:
+        raise UserError(f"this machine's TLS certificate cannot be used: {error}", remedy) from None
+    if address.startswith("tls://") and not context:
+        raise UserError(f"this machine has no TLS certificate to show {address}", remedy)
 
 
 def _in_messages(files: Mapping[str, Path]) -> Iterator[list[Piece]]:

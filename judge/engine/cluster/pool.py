@@ -185,7 +185,9 @@ class ClusterPool:
         if new := sorted(threads.keys() - self._seen):
             for address, answer in self._surveyed(new).items():
                 self._seen.add(address)
-                if isinstance(answer, BaseException):
+                if isinstance(answer, OSError):
+                    self._roster.turn_away(address, "it does not answer")
+                elif isinstance(answer, BaseException):
                     self._roster.turn_away(address, f"it raised {describe(answer)}")
                 elif isinstance(answer.reply, Abilities):
                     self._roster.enrol(address, Member(answer.name, threads[address], answer.reply))

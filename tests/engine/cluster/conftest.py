@@ -15,7 +15,7 @@ class Cluster:
     """A real scheduler and real workers on loopback. Each worker has a disk of its own."""
 
     def __init__(self, folder, stack):
-        self._folder, self._stack = folder, stack
+        self.folder, self._stack = folder, stack
         found = folder / "scheduler.json"
         options = ["--port", "0", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
         self.scheduler = self._start("scheduler", *options, "--scheduler-file", found)
@@ -25,17 +25,17 @@ class Cluster:
         workers = {}
         for name, env in environments.items():
             options = ["--name", name, "--nthreads", "1", "--no-nanny", "--no-dashboard"]
-            options += ["--dashboard-address", "127.0.0.1:0", "--local-directory", self._folder]
-            env = {"XDG_CACHE_HOME": str(self._folder / name), **env}
+            options += ["--dashboard-address", "127.0.0.1:0", "--local-directory", self.folder]
+            env = {"XDG_CACHE_HOME": str(self.folder / name), **env}
             workers[name] = self._start("worker", self.address, *options, log=name, env=env)
         for name in workers:
-            log = self._folder / f"{name}.log"
+            log = self.folder / f"{name}.log"
             self.wait_for(lambda log=log: "Registered to" in log.read_text())
         return workers
 
     def received(self, name):
         """Which files the worker holds. One that is sent again gets a new number."""
-        files = (self._folder / name / "judge" / "received").iterdir()
+        files = (self.folder / name / "judge" / "received").iterdir()
         return {file.name: file.stat().st_ino for file in files}
 
     @staticmethod
@@ -48,10 +48,10 @@ class Cluster:
         pytest.fail("the cluster did not get there in time")
 
     def _start(self, *arguments, log="scheduler", env=None):
-        with (self._folder / f"{log}.log").open("wb") as output:
+        with (self.folder / f"{log}.log").open("wb") as output:
             process = subprocess.Popen(
                 [sys.executable, "-P", "-m", "dask", *arguments, "--host", "127.0.0.1"],
-                cwd=self._folder,
+                cwd=self.folder,
                 env={**os.environ, **(env or {})},
                 stdout=output,
                 stderr=output,

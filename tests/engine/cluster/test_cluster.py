@@ -81,7 +81,7 @@ def test_a_worker_gets_only_what_it_can_do(cluster, tmp_path):
     assert skipped["verdict"] is None and "on every worker, C needs" in skipped["message"]
 
 
-def test_a_killed_worker_loses_nothing(cluster, tmp_path):
+def test_a_killed_worker_loses_nothing_and_a_killed_scheduler_is_one_message(cluster, tmp_path):
     workers = cluster.add_workers(doomed={"MARK": str(tmp_path / "working")}, steady={})
     sums(tmp_path, tests=4)
     # On one worker the checker stalls in mid-job, until that worker is killed.
@@ -102,6 +102,23 @@ def test_a_killed_worker_loses_nothing(cluster, tmp_path):
     results = saved(tmp_path).values()
     counts = Counter((test["name"], test["verdict"]) for each in results for test in each["tests"])
     assert list(counts.values()) == [6] * 5 and {verdict for _, verdict in counts} == {"AC"}
+
+    write(tmp_path, {"c.py": checker_plugin("c", "open('stalled', 'w'); time.sleep(50)")})
+    with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as process:
+        try:
+            cluster.wait_for((cluster.folder / "stalled").exists)
+            cluster.scheduler.kill()
+            _, said = process.communicate(timeout=120)
+        finally:
+            process.kill()
+    assert process.returncode == 3 and said.startswith("judge error: the scheduler at")
+    assert len(said.splitlines()) == 2, said
+
+
+def test_tls_without_a_certificate_says_so(tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as mute:
+        done = judge("run", sums(tmp_path), "--cluster", f"tls://127.0.0.1:{mute.getsockname()[1]}")
+    assert done.returncode == 2 and "no TLS certificate" in done.stderr
 
 
 def test_an_unreachable_scheduler_is_one_message(tmp_path):
