@@ -92,7 +92,7 @@ class Supervisor:
             if not os.path.samestat(ours, os.stat(f"/proc/{thread}/fd/{number}")):
                 return _PROCEED
             addition = _ADDITION.pack(ticket, 0, streams[number], 0, flags & os.O_CLOEXEC)
-            return -fcntl.ioctl(self.listener, _ADD_DESCRIPTOR, bytearray(addition))
+            return -int(fcntl.ioctl(self.listener, _ADD_DESCRIPTOR, bytearray(addition)))
         except OSError:
             return _PROCEED
 
