@@ -94,11 +94,14 @@ def _print_grid(problem: ProblemInfo, rows: Sequence[SubmissionResult]) -> None:
 
 
 def _expectation(row: SubmissionResult, met: str, unmet: str) -> list[tuple[str, str]]:
-    if row.mismatch:
-        return [
-            (unmet + ("" if terminal.is_live() else "expected ") + f"{row.expected}", "bold red")
-        ]
-    return [(met, "green")] if row.expected and row.verdict else []
+    if not row.mismatch:
+        return [(met, "green")] if row.expected and row.verdict else []
+    # "expected WA" beside a WA would explain nothing.
+    if f"{row.verdict}" in f"{row.expected}":
+        remark = "below" if terminal.is_live() else row.mismatch
+    else:
+        remark = f"{row.expected}" if terminal.is_live() else f"expected {row.expected}"
+    return [(unmet + remark, "bold red")]
 
 
 def _score(problem: ProblemInfo, row: SubmissionResult) -> str:

@@ -2,6 +2,7 @@
 
 from judge.cli import terminal
 from judge.cli.grid import points
+from judge.engine.expectations import unexpected_test
 from judge.model.results import Detail, Excerpt, SubmissionResult, TestResult
 from judge.model.verdict import Verdict
 
@@ -13,13 +14,17 @@ def print_reason(result: SubmissionResult, whole: bool = False) -> None:
     """With `whole`, the deciding test's output and standard error are shown in full."""
     test = next((each for each in result.tests if each.name == result.deciding_test), None)
     failed = test is not None and test.verdict != Verdict.AC
-    verdict = test.verdict if test and failed else result.verdict
+    meaning = result.verdict.meaning if result.verdict else "not judged"
+    if test and failed and test.verdict != result.verdict:
+        meaning = f"{'partly accepted' if result.verdict == Verdict.AC else meaning}; "
+        meaning += test.verdict.meaning
     place = f" on {test.name}" if test and (failed or whole) else ""
-    meaning = verdict.meaning if verdict else "not judged"
     terminal.say()
-    terminal.say(terminal.badge(verdict), " ", (result.name, "bold"), f": {meaning}{place}")
-    if result.mismatch:
-        paragraph(f"Expected {result.expected}, but {result.mismatch}.", "red")
+    terminal.say(terminal.badge(result.verdict), " ", (result.name, "bold"), f": {meaning}{place}")
+    surprise = f"Expected {result.expected}, but {result.mismatch}." if result.mismatch else ""
+    unexpected = unexpected_test(result)
+    if unexpected in (None, test):
+        paragraph(surprise, "red")
     paragraph(result.message)
     if test and test.jury_message != result.message and (failed or whole):
         paragraph(test.jury_message)
@@ -27,6 +32,11 @@ def print_reason(result: SubmissionResult, whole: bool = False) -> None:
         excerpt("Compiler", Excerpt(text=result.compiler_output, size=0), 2 * _FEW_LINES)
     if test and test.detail:
         _print_detail(test, test.detail, whole)
+    if unexpected and unexpected != test:
+        paragraph(surprise, "red")
+        _print_failure(unexpected)
+    elif result.verdict == Verdict.AC and not failed:
+        _print_harmless_failure(result)
     _print_groups(result)
 
 
@@ -45,6 +55,19 @@ def excerpt(title: str, part: Excerpt | None, most: int | None = None, end: bool
     terminal.say((f"{_INDENT}{title}{remark}", "dim"))
     for line in shown:
         terminal.say((f"{_INDENT}│ ", "dim"), line)
+
+
+def _print_harmless_failure(result: SubmissionResult) -> None:
+    if test := next((each for each in result.tests if each.verdict != Verdict.AC), None):
+        paragraph(f"It got {test.verdict} on {test.name}, which costs no points.")
+        _print_failure(test)
+
+
+def _print_failure(test: TestResult) -> None:
+    for text in dict.fromkeys((test.message, test.jury_message)):
+        paragraph(text)
+    if test.detail:
+        _print_detail(test, test.detail, whole=False)
 
 
 def _print_detail(test: TestResult, detail: Detail, whole: bool) -> None:

@@ -61,6 +61,15 @@ def compared(result: SubmissionResult, submission: Submission) -> SubmissionResu
     return replace(result, expected=expectation.label, mismatch=difference)
 
 
+def unexpected_test(result: SubmissionResult) -> TestResult | None:
+    """The test that broke the expectation, where one did."""
+    return next((test for test in result.tests if _got(test) == result.mismatch), None)
+
+
+def _got(test: TestResult) -> str:
+    return f"it got {test.verdict} on {test.name}"
+
+
 def _mismatch(expectation: Expectation, result: SubmissionResult, problem: Prepared) -> str | None:
     """How the result differs from the expectation. On chosen tests, only what they can show."""
     verdict, overall = result.verdict, expectation.overall
@@ -71,7 +80,7 @@ def _mismatch(expectation: Expectation, result: SubmissionResult, problem: Prepa
     for rule in expectation.rules:
         for test in result.tests:
             if _forbidden(rule, test):
-                return f"it got {test.verdict} on {test.name}"
+                return _got(test)
     if problem.is_partial:
         return None
     if overall and verdict not in overall:

@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from judge.engine.jobs import Run
 from judge.engine.prepared import Prepared, Submission
-from judge.engine.scoring import Mark, Standing, group_results
+from judge.engine.scoring import Mark, Standing, counted_tests, group_results, same_score
 from judge.model.results import Source, SubmissionResult, TestResult
 from judge.model.verdict import Verdict
 from judge.spec.text_file import decode
@@ -75,7 +75,7 @@ def with_tests(
     # Even past the verdict, a judge error means that the result cannot be trusted.
     if faulty := next((test for test in tests if test.verdict == Verdict.JE), None):
         mark = Mark(Verdict.JE, test=faulty.name)
-    deciding = _deciding(mark, tests)
+    deciding = _deciding(mark, tests, prepared)
     scored = prepared.scoring and mark.verdict != Verdict.JE
     failed = deciding and deciding.verdict != Verdict.AC
     return replace(
@@ -91,13 +91,21 @@ def with_tests(
     )
 
 
-def _deciding(mark: Mark, tests: Sequence[TestResult]) -> TestResult | None:
+def _deciding(mark: Mark, tests: Sequence[TestResult], prepared: Prepared) -> TestResult | None:
     if mark.verdict != Verdict.AC:
         return next((test for test in tests if test.name == mark.test), None)
-    # With a partial score, the points were lost outside the samples.
-    failures = (test for test in tests if test.verdict != Verdict.AC)
-    first = min(failures, key=lambda test: test.name.startswith("sample/"), default=None)
-    return first or max(tests, key=lambda test: test.cpu_seconds, default=None)
+    passed = [test for test in tests if test.verdict == Verdict.AC]
+    if len(passed) < len(tests) and not _is_full(mark.score, prepared):
+        counted = counted_tests(prepared.root)
+        if failures := [t for t in tests if t.verdict != Verdict.AC and t.name in counted]:
+            # With a partial score, the points were lost outside the samples.
+            return min(failures, key=lambda test: test.name.startswith("sample/"))
+    return max(passed, key=lambda test: test.cpu_seconds, default=None)
+
+
+def _is_full(score: float, prepared: Prepared) -> bool:
+    best = prepared.maxima.get("")
+    return prepared.problem.objective == "max" and best is not None and same_score(score, best)
 
 
 def _with_fewer_details(

@@ -4,7 +4,7 @@ Everything here is pure, and follows the order of a serial run, so `--jobs` cann
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -47,7 +47,7 @@ def mark_of(test: Test, decision: Decision) -> Mark:
     if decision.verdict != Verdict.AC:
         return Mark(decision.verdict, test.reject_points, test.name)
     rule, points, share = test.score_rule, decision.points, decision.share
-    if decision.partial and (rule == "ignored" or not points):
+    if decision.partial and (rule == "ignored" or not (points or share)):
         return Mark(Verdict.WA, test.reject_points, test.name, "The output is not fully right.")
     if rule == "ignored" or (points is None and share is None and rule != "required"):
         return Mark(Verdict.AC, test.points)
@@ -189,20 +189,44 @@ def groups_of(group: Group) -> list[Group]:
 
 
 def best_score(group: Group, tests: Mapping[str, Test]) -> float | None:
-    """The most that the group can earn, where that is known."""
-    if group.max_score is not None and math.isfinite(group.max_score):
+    """The most that the group can earn, where that is known. The root's is what it states."""
+    stated = group.max_score
+    if stated is None or not math.isfinite(stated):
+        return _of_children(group, tests, best_score)
+    # A legacy group inherits its range, which may be far more than its tests give.
+    earned = perfect_score(group, tests) if group.name else None
+    return earned if earned is not None and _above(stated, earned) else stated
+
+
+def perfect_score(group: Group, tests: Mapping[str, Test]) -> float | None:
+    """What full marks on every test add up to, whatever the maximum. None if programs decide."""
+    if group.aggregation == "pass-fail":
         return group.max_score
+    return _of_children(group, tests, perfect_score)
+
+
+def _of_children(
+    group: Group,
+    tests: Mapping[str, Test],
+    score_of: Callable[[Group, Mapping[str, Test]], float | None],
+) -> float | None:
     scores = []
     for child in group.children:
         if isinstance(child, str):
             test = tests[child]
             scores.append(None if test.score_rule in ("free", "required") else test.points)
         elif child.counts:
-            scores.append(best_score(child, tests))
+            scores.append(score_of(child, tests))
     known = [score for score in scores if score is not None]
     if group.grader or len(known) < len(scores):
         return None
     return round(_aggregate(group, known), 9)
+
+
+def counted_tests(group: Group) -> set[str]:
+    """The tests that have a part in the group's result."""
+    inner = (counted_tests(c) for c in group.children if isinstance(c, Group) and c.counts)
+    return {child for child in group.children if isinstance(child, str)}.union(*inner)
 
 
 def group_results(

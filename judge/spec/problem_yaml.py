@@ -16,7 +16,8 @@ from judge.spec.yaml_nodes import Node, Source
 MAX_LISTED_TESTS = 100_000
 
 Seconds = Annotated[float, Meta(gt=0, le=86_400)]
-Size = Annotated[float, Meta(gt=0, le=1 << 24)]
+Size = Annotated[float, Meta(gt=0, le=1 << 24, description="MiB")]
+CodeSize = Annotated[float, Meta(gt=0, le=1 << 24, description="KiB")]
 Factor = Annotated[float, Meta(ge=1, le=10_000)]
 Words = str | tuple[str, ...]
 Version = Literal["legacy", "2023-07-draft", "2025-09"]
@@ -70,7 +71,7 @@ class LimitKeys(Struct, frozen=True, kw_only=True):
     time_safety_margin: Annotated[float, Meta(gt=0, le=10_000)] | None = None
     memory: Size | None = None
     output: Size | None = None
-    code: Size | None = None
+    code: CodeSize | None = None
     compilation_time: Seconds = 60
     compilation_memory: Size = 2048
     validation_time: Seconds = 60

@@ -3,8 +3,8 @@
 The wanted type says what a scalar means, never YAML 1.1: where text is wanted, `NO`, `010` and
 `5:00:00` stay as written. A type is built from str, int, float, bool, Literal, None, unions,
 `tuple[X, ...]`, `dict[str, X]`, msgspec Structs, `object` (anything; not read) and
-`Annotated[X, msgspec.Meta(gt=, ge=, le=)]`. An unknown key is a warning, or an error in a Struct
-with `forbid_unknown_fields`.
+`Annotated[X, msgspec.Meta(gt=, ge=, le=, description=UNIT)]`. An unknown key is a warning, or an
+error in a Struct with `forbid_unknown_fields`.
 """
 
 import functools
@@ -21,7 +21,7 @@ import msgspec
 from judge.errors import UserError, did_you_mean
 from judge.model.finding import Finding
 from judge.spec.text_file import read_text
-from judge.spec.yaml_nodes import Node, Source, parse
+from judge.spec.yaml_nodes import Node, Source, missing_space, parse
 from judge.text import clipped
 
 MAX_MIB = 16
@@ -133,7 +133,8 @@ class _Converter:
 
     def _unknown(self, key: Node, name: str, kind: Any) -> None:
         text = f"the key '{clipped(name, 60)}' is unknown"
-        suggestion = _home_of(name, kind) or did_you_mean(name[:60], _fields(kind))
+        suggestion = missing_space(name) or _home_of(name, kind)
+        suggestion = suggestion or did_you_mean(name[:60], _fields(kind))
         if kind.__struct_config__.forbid_unknown_fields:
             remedy = suggestion or f"The keys here are: {', '.join(_fields(kind))}."
             raise self._source.error_at(key, text, remedy)
@@ -153,6 +154,8 @@ class _Converter:
                 r"[0-9][0-9.]*([,_].*|\s*[A-Za-z]+)", node.value[:60]
             ):
                 remedy = "Write the number alone, with no unit, and with a point for decimals."
+            if any(get_origin(choice) is dict or _is_struct(choice) for choice, _ in choices):
+                remedy = missing_space(node.value) or remedy
         else:
             found = "a list" if isinstance(node.value, list) else "a map"
         subject = f"'{key}'" if key else "this file"
@@ -225,5 +228,6 @@ def _described(kind: Any, bounds: msgspec.Meta | None) -> str:
     name = names.get(kind, "a map of 'key: value' lines")
     if bounds is None:
         return name
+    name += f" of {bounds.description}" if bounds.description else ""
     limits = (("above", bounds.gt), ("of at least", bounds.ge), ("up to", bounds.le))
     return f"{name} " + " and ".join(f"{word} {n:,}" for word, n in limits if n is not None)

@@ -57,6 +57,12 @@ class Source:
         return f"  {line} | {shown}\n  {' ' * len(str(line))} | {caret}"
 
 
+def missing_space(text: str) -> str:
+    """The remedy, if the text starts as `key:value` does, which YAML takes for one word."""
+    match = re.match(r"\s*(?:- +)?([A-Za-z_]{1,40}):([^\s/]\S{0,39})", text)
+    return f"Put a space after the colon: '{match[1]}: {match[2]}'." if match else ""
+
+
 def parse(source: Source) -> Node:
     try:
         return _Composer(source).document()
@@ -82,6 +88,8 @@ def _syntax_error(source: Source, error: yaml.MarkedYAMLError) -> UserError:
     if "\t" in "".join(lines[line - 1 : line]):
         remedy = "Indent with spaces, not tabs."
     for number, text in enumerate(lines[: line + 1], 1):
+        if line - 1 <= number <= line and (advice := missing_space(text)):
+            line, column, remedy = number, text.index(":"), advice
         for pattern, advice in _PASTED:
             if found := pattern.match(text):
                 line, column, remedy = number, found.end() - 1, advice

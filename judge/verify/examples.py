@@ -5,12 +5,13 @@ from collections.abc import Iterator, Sequence
 
 from judge.engine import submissions
 from judge.engine.engine import Engine
+from judge.engine.expectations import unexpected_test
 from judge.engine.prepared import Prepared, Submission
 from judge.model.finding import Finding
 from judge.model.results import SubmissionResult
 from judge.model.verdict import Verdict
 from judge.text import counted
-from judge.verify import steps
+from judge.verify import scores, steps
 from judge.verify.steps import Step
 
 Judged = Sequence[tuple[Submission, SubmissionResult]]
@@ -32,7 +33,8 @@ def check(judged: Judged) -> Step:
     met = sum(bool(result.expected and not result.mismatch) for result in ran)
     summary = f"{counted(len(ran), 'submission')} judged, {met:,} as expected"
     summary += f", {len(judged) - len(ran):,} skipped" if len(ran) < len(judged) else ""
-    return Step(summary, [*_surprises(judged), *_skipped(judged)], done=bool(ran))
+    short = (finding for pair in judged for finding in scores.check_example(*pair))
+    return Step(summary, [*_surprises(judged), *short, *_skipped(judged)], done=bool(ran))
 
 
 def file_of(submission: Submission) -> str:
@@ -54,7 +56,9 @@ def _surprises(judged: Judged) -> Iterator[Finding]:
             remedy = _remedy(result)
         else:
             continue
-        text = steps.quoting(text, result.message, compiler)
+        test = unexpected_test(result)
+        reason = (test.message or test.jury_message) if test else result.message
+        text = steps.quoting(text, reason, compiler)
         yield Finding("error", text, remedy, file_of(submission))
 
 
@@ -63,7 +67,7 @@ def _remedy(result: SubmissionResult) -> str:
         return "Mend it, or set its language's flags with --languages."
     if all(test.verdict == Verdict.AC for test in result.tests):
         return "Add a test that catches it (judge stress can find one), or expect what it gets."
-    if result.verdict == Verdict.TLE:
+    if (unexpected_test(result) or result).verdict == Verdict.TLE:
         hint = " If the limit was set for PyPy, choose that with --languages."
         remedy = "Make it faster, raise the time limit, or expect what it gets."
         return remedy + hint * (result.language.startswith("Python") and result.kind == "example")

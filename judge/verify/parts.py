@@ -8,36 +8,50 @@ from judge.errors import UserError
 from judge.model.finding import Finding
 from judge.model.problem import Problem
 from judge.text import counted
+from judge.verify import scores
 from judge.verify.steps import Step, from_error, spec_file
+
+_REMEDIES = {
+    "statement": "Write one in statement/problem.en.md.",
+    "sample": "Put a test in data/sample, so that contestants can try their programs.",
+    "secret": "Add tests in data/secret: a program could just print these answers.",
+    "validator": "Add one in input_validators/, to prove that the tests keep to the statement.",
+    "solution": "Put a solution in submissions/accepted.",
+}
+_POLYGON_REMEDIES = {
+    "statement": "Write one in Polygon, and build the package again.",
+    "sample": "In Polygon, mark a test for use in statements.",
+    "secret": "Add tests in Polygon: a program could just print these answers.",
+    "validator": "Choose one in Polygon, to prove that the tests keep to the statement.",
+    "solution": "Add a main correct solution in Polygon.",
+}
 
 
 def check(engine: Engine, problem: Problem) -> Step:
     samples = sum(test.sample for test in problem.tests.values())
     secret = counted(len(problem.tests) - samples, "secret test")
     summary = f"{problem.format}, {counted(samples, 'sample')} and {secret}"
-    return Step(summary, [*problem.findings, *_lacking(problem), *_unknown(engine, problem)])
+    findings = [*problem.findings, *_lacking(problem), *_unknown(engine, problem)]
+    return Step(summary, findings + scores.check_totals(problem))
 
 
 def _lacking(problem: Problem) -> Iterator[Finding]:
     spec = spec_file(problem)
+    remedies = _POLYGON_REMEDIES if problem.format == "Polygon" else _REMEDIES
     # A bare folder of tests does not claim to be a whole package.
     package = spec != str(problem.folder)
     if package and problem.statement is None:
-        remedy = "Write one in statement/problem.en.md."
-        yield Finding("warning", "there is no statement.", remedy, spec)
+        yield Finding("warning", "there is no statement.", remedies["statement"], spec)
     # An interactive problem's samples may be dialogues only.
     if package and not (problem.interactor or any(test.sample for test in problem.tests.values())):
-        remedy = "Put a test in data/sample, so that contestants can try their programs."
-        yield Finding("note", "there is no sample.", remedy, spec)
+        yield Finding("note", "there is no sample.", remedies["sample"], spec)
     if all(test.sample for test in problem.tests.values()):
-        remedy = "Add tests in data/secret: a program could just print these answers."
-        yield Finding("warning", "every test is a sample.", remedy, spec)
+        yield Finding("warning", "every test is a sample.", remedies["secret"], spec)
     if package and not problem.validators:
-        remedy = "Add one in input_validators/, to prove that the tests keep to the statement."
-        yield Finding("warning", "there is no input validator.", remedy, spec)
+        yield Finding("warning", "there is no input validator.", remedies["validator"], spec)
     if not (problem.reference or any(map(is_accepted, problem.examples))):
         text = "there is no accepted submission, so nothing shows that the answers are right."
-        yield Finding("warning", text, "Put a solution in submissions/accepted.", spec)
+        yield Finding("warning", text, remedies["solution"], spec)
 
 
 def _unknown(engine: Engine, problem: Problem) -> Iterator[Finding]:

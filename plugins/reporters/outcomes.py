@@ -4,6 +4,8 @@ from judge.api import SubmissionResult, Verdict
 
 
 def is_partly_accepted(submission: SubmissionResult) -> bool:
-    """A scoring problem may accept a submission that fails some of its tests."""
-    failed = (test.verdict != Verdict.AC for test in submission.tests)
-    return submission.verdict == Verdict.AC and any(failed)
+    """A scoring problem may accept a submission that loses points by failing tests."""
+    passed = [test.name for test in submission.tests if test.verdict == Verdict.AC]
+    # Where no failure costs points, the deciding test is one that passed.
+    lost = len(passed) < len(submission.tests) and submission.deciding_test not in passed
+    return submission.verdict == Verdict.AC and lost

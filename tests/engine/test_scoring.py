@@ -6,10 +6,11 @@ from hypothesis import strategies as st
 
 from judge.engine import graders
 from judge.engine.jobs import Decision, Execution
-from judge.engine.scoring import Mark, Question, assess, best_score, mark_of
+from judge.engine.scoring import Mark, Question, assess, best_score, groups_of, mark_of
 from judge.model import problem as model
 from judge.model.verdict import Verdict
 from packages import ECHO, NEW, cases, failing, findings, folder_of, load, refusal, run
+from support import judge, write
 
 AC, WA, TLE, RTE, JE = Verdict.AC, Verdict.WA, Verdict.TLE, Verdict.RTE, Verdict.JE
 DATA = cases("sample/1", "secret/a/1", "secret/a/2", "secret/b/1", "secret/b/2")
@@ -155,6 +156,23 @@ def test_unsound_settings_are_refused(tmp_path, files, words):
 def test_the_best_score(tmp_path, files, best):
     problem = load(tmp_path, files)
     assert best_score(problem.root, problem.tests) == best
+
+
+def test_an_inherited_range_is_not_a_groups_best_score(tmp_path):
+    problem = load(tmp_path, legacy("range: 0 100", a="accept_score: 50\ngrader_flags: min"))
+    best = {group.name: best_score(group, problem.tests) for group in groups_of(problem.root)}
+    assert best == {"": 100, "sample": 1, "secret": 52, "secret/a": 50, "secret/b": 2}
+
+
+def test_a_failure_that_costs_no_points_leaves_a_submission_accepted(tmp_path):
+    files = SUBTASKS | {".timelimit": "1", "submissions/accepted/b.py": failing("b/2")}
+    folder = folder_of(tmp_path, files)
+    write(tmp_path, {"s.py": failing("sample"), "a.py": failing("sample a/1")})
+    done = judge("run", folder, "s.py", "a.py", "accepted", cwd=tmp_path)
+    assert "3 submissions: 1 accepted, 1 partly accepted, 1 not as expected." in done.stdout
+    assert "AC s.py: accepted\n    It got WA on sample/1, which costs no points." in done.stdout
+    assert "AC a.py: partly accepted; wrong answer on secret/a/1" in done.stdout
+    assert "UNEXPECTED: it got WA on secret/b/2" in done.stdout
 
 
 NAMES = list("abcdef")

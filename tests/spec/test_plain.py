@@ -70,6 +70,12 @@ def test_an_answer_is_preferred_to_a_leftover_output(tmp_path):
     problem = load(tmp_path, PAIR | {"1.ans": "right", "output.txt": "x"})
     assert [test.answer.read_text() for test in problem.tests.values()] == ["right"]
     assert "output.txt: this file has no partner" in findings(problem)
+    assert "1.out: this differs from 1.ans, which is used as the answer." in findings(problem)
+
+
+def test_a_second_answer_that_agrees_is_no_cause_for_a_warning(tmp_path):
+    files = PAIR | {"1.ans": "1\r\n", "a.in": "2", "a.ans": "2", "a.out": b"\x7fELF"}
+    assert "differs" not in findings(load(tmp_path, files))
 
 
 def test_a_testlib_checker_beside_the_tests_is_used(tmp_path):

@@ -45,11 +45,14 @@ def test_t19_only_blanks_may_follow_the_answer(tmp_path):
 def test_t20_bytes_that_are_not_utf8_leave_every_report_valid(tmp_path):
     sources = {
         "out.c": c_program(r'fputs("\xc0\xfe", stdout);'),
+        "wide.c": c_program(r'fwrite("\xff\xfe" "3", 1, 4, stdout);'),
         "err.c": c_program(r'puts("3"); fputs("\xc0\xfe", stderr);'),
     }
     site, junit = tmp_path / "site", tmp_path / "junit.xml"
     results = judged(package(tmp_path / "p"), sources, "--html", site, "--junit", junit)
     assert (results["out.c"]["verdict"], results["err.c"]["verdict"]) == ("WA", "AC")
+    assert "The output is in UTF-16" in results["wide.c"]["message"]
+    assert "UTF-16" not in results["out.c"]["message"]
     assert r"\xc0\xfe" in ElementTree.parse(junit).find(".//failure").get("message")
     pages = [page.read_bytes().decode("utf-8") for page in site.rglob("*.html")]
     assert any(r"\xc0\xfe" in page for page in pages)
@@ -148,9 +151,22 @@ def test_a_plugin_checker_that_misbehaves_is_a_judge_error(tmp_path):
         "Outcome('AC', score=2)": "JE",
         "Outcome('WA', 'no')": "WA",
         "Outcome('AC')": "AC",
+        "Outcome('AC', score=1)": "AC",
+        "Outcome('AC', score=0.5)": "WA",  # this problem has no scores
+        "Outcome('AC', score=0)": "WA",
     }
     options = ("--plugin", write(tmp_path, {"obedient.py": PLUGIN}) / "obedient.py")
     more = {"yaml": "judge: {checker: obedient}", "limits": "time_limit: 1, validation_time: 1"}
     tests = outcomes(tmp_path, expected, "", options, **more)
     assert [test["verdict"] for test in tests] == list(expected.values())
     assert "ZeroDivisionError" in tests[0]["message"]
+
+
+def test_a_plugin_checker_gives_shares_of_the_points(tmp_path):
+    options = ("--plugin", write(tmp_path, {"obedient.py": PLUGIN}) / "obedient.py")
+    outputs = [f"Outcome('AC', score={share})" for share in (None, 1, 0.2, 0)]
+    tests = outcomes(
+        tmp_path, outputs, "", options, yaml="type: scoring\njudge: {checker: obedient}"
+    )
+    earned = [(test["verdict"], test["score"]) for test in tests]
+    assert earned == [("AC", 25), ("AC", 25), ("AC", 5), ("WA", 0)]

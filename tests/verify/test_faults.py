@@ -5,7 +5,7 @@ import shlex
 
 import pytest
 
-from setting import c_program, package, verified
+from setting import c_program, package, polygon, verified
 from support import judge, need, write
 
 ADD = 'long a, b; scanf("%ld %ld", &a, &b);'
@@ -113,6 +113,24 @@ def test_a_score_that_differs_from_the_expected_one(tmp_path):
     assert "it scored 100, not 60" in about(found, "submissions/accepted/add.c")
 
 
+def test_the_reason_is_that_of_the_test_that_broke_the_expectation(tmp_path):
+    tests = {"secret/1": ("1 2\n", "3\n"), "secret/2": ("2 2\n", "4\n")}
+    files = {"submissions/wrong_answer/mixed.c": c_program(f"{ADD} return a == 2 ? 7 : 0;")}
+    problem = package(tmp_path / "p", files, "type: scoring", tests=tests)
+    for command in ("verify", "run"):
+        said = judge(command, problem).stdout
+        assert "UNEXPECTED: it got RTE on secret/2" in said
+        assert "status 7" in said.partition("but it got RTE on secret/2.\n")[2].splitlines()[0]
+
+
+def test_a_polygon_package_gets_advice_for_polygon(tmp_path):
+    problem = polygon(tmp_path / "p", [("1 2\n", "3\n")], c_program(""))
+    _, results = verified(problem, tmp_path)
+    lacks = [each for each in results["findings"] if each["text"].startswith("there is no")]
+    assert len(lacks) == 4
+    assert all("Polygon" in each["remedy"] for each in lacks)
+
+
 def test_many_faults_of_one_kind_are_summed_up(tmp_path):
     tests = TESTS | {f"secret/{n}": (f"{n} 0\n", f"{n}\n") for n in range(200, 230)}
     found = findings(tmp_path, tests=tests)
@@ -201,6 +219,22 @@ def test_junk_that_earns_no_points_is_not_accepted(tmp_path):
         fprintf(fopen(path, "w"), "%d", scanf("%ld %c", &got, &more) == 1 && got == answer);
         return 42;"""
     assert findings(tmp_path, checker(body), yaml="type: scoring") == []
+
+
+def test_scores_that_fall_short(tmp_path):
+    body = """char path[999]; sprintf(path, "%sscore_multiplier.txt", argv[3]);
+        if (scanf("%ld %c", &got, &more) != 1 || got != answer) return 43;
+        if (answer == 42) fputs("0.5", fopen(path, "w"));
+        return 42;"""
+    files = checker(body) | {
+        "data/secret/a/test_group.yaml": "max_score: 90\nscore_aggregation: sum\n",
+        "submissions/accepted/stated.c": RIGHT,
+        "submissions/submissions.yaml": "accepted/stated.c: {score: 45}\n",
+    }
+    tests = {"sample/1": TESTS["sample/1"], "secret/a/1": TESTS["secret/1"]}
+    found = findings(tmp_path, files, tests, yaml="type: scoring")
+    assert places(found) == [("warning", "data/secret"), ("warning", "submissions/accepted/add.c")]
+    assert "scores only 45 of 90" in about(found, "submissions/accepted/add.c")
 
 
 # It works out the sum itself, and never opens the answer file.

@@ -16,7 +16,9 @@ from judge.errors import JudgeError
 from judge.model.problem import Tool
 from judge.model.results import Figure
 from judge.model.verdict import Verdict
+from judge.sandbox.files import open_regular
 from judge.sandbox.process import Measurement, Process
+from judge.spec.text_file import wide_encoding
 from judge.text import clipped, printable
 
 _MOST_FIGURES = 8
@@ -90,7 +92,7 @@ class Checkers:
                 decision = self._ask_program(checker, bench, task, output, feedback, work)
             if decision.verdict != Verdict.AC:
                 break
-        return decision
+        return _naming_encoding(decision, output) if decision.verdict == Verdict.WA else decision
 
     def figures(self, task: Task, output: str) -> tuple[Figure, ...]:
         """Raises JudgeError, which must not change a verdict."""
@@ -170,7 +172,21 @@ def _decision_of(outcome: object) -> Decision:
         jury_message,
         share=None if share is None else float(share),
         line=outcome.line if isinstance(outcome.line, int) and outcome.line > 0 else None,
+        partial=outcome.verdict == Verdict.AC and share is not None and share < 1,
     )
+
+
+def _naming_encoding(rejection: Decision, output: str) -> Decision:
+    """PowerShell's `>` saves UTF-16, which looks right in an editor."""
+    file = open_regular(Path(output))
+    if file is None:
+        return rejection
+    with file:
+        encoding = wide_encoding(file.read(16))
+    if encoding is None:
+        return rejection
+    hint = f"The output is in {encoding[:6].upper()}; it must be in UTF-8."
+    return replace(rejection, message=f"{rejection.message}\n{hint}".lstrip())
 
 
 def _keep_only_regular_files(folder: str) -> None:

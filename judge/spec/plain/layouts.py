@@ -33,12 +33,13 @@ _NOT_TESTS = SOURCE_SUFFIXES | HEADER_SUFFIXES | {".md", ".pdf", ".tex", ".zip",
 class Pair(NamedTuple):
     input: Path | None
     answer: Path | None
+    unused: tuple[Path, ...] = ()  # more files that are named like its answer
 
 
 def pair_up(files: Iterable[tuple[str, Path]]) -> dict[str, Pair]:
     """By test name, in natural order. A name is empty where the files have none but their role."""
     inputs: dict[str, Path] = {}
-    answers: dict[str, tuple[int, Path]] = {}
+    answers: dict[str, list[tuple[int, Path]]] = {}
     others = {}
     for relative, path in files:
         role, name = _classified(relative)
@@ -49,15 +50,15 @@ def pair_up(files: Iterable[tuple[str, Path]]) -> dict[str, Pair]:
                 problem = f"this and {inputs[name]} are both the input of the test '{name}'"
                 raise UserError(problem, "Rename or remove one.", path)
         else:
-            ranked = (_ANSWERS.index(role), path)
-            answers[name] = min(ranked, answers.get(name, ranked))
+            answers.setdefault(name, []).append((_ANSWERS.index(role), path))
     # An input may have no mark at all: 01 beside 01.a, or 1.txt beside 1.out.
     unmarked = {re.sub(r"\.(txt|dat)$", "", name): path for name, path in others.items()}
-    pairs = {
-        name: Pair(inputs.get(name) or unmarked.get(name), answers.get(name, (0, None))[1])
-        for name in {*inputs, *answers}
-    }
-    return {name: pairs[name] for name in sorted(pairs, key=natural_order)}
+    pairs = {}
+    for name in sorted({*inputs, *answers}, key=natural_order):
+        ranked = [path for _, path in sorted(answers.get(name, ()))]
+        given = inputs.get(name) or unmarked.get(name)
+        pairs[name] = Pair(given, ranked[0] if ranked else None, tuple(ranked[1:]))
+    return pairs
 
 
 def natural_order(name: str) -> tuple[list[tuple[int, str]], str]:

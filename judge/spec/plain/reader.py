@@ -1,5 +1,6 @@
 """Reads a folder that holds tests and, at most, a short problem.yaml."""
 
+import filecmp
 import posixpath
 from collections.abc import Iterator
 from pathlib import Path
@@ -17,9 +18,12 @@ from judge.spec.plain.layouts import Pair, pair_up
 from judge.spec.presets import Presets
 from judge.spec.problem_yaml import Config
 from judge.spec.suffixes import SOURCE_SUFFIXES
+from judge.spec.text_file import decode
+from judge.text import counted
 
 TIME_LIMIT = 2
 MEMORY_MIB = 1024
+_MOST_COMPARED_AS_WORDS = 1 << 20
 
 _NO_TESTS_IN = frozenset(
     {"submissions", "attachments", "statement", "include", "generators", "node_modules", "venv"}
@@ -35,6 +39,7 @@ def read_plain(package: Package, config: Config, has_checker: bool) -> tuple[Fol
         return Folder("", package.root, children=[*_tests(package, config, pairs)]), presets
     pairs = _without_common_folder(_without_scraps(package, pair_up(_candidates(package))))
     tests = _tests(package, config, pairs)
+    _warn_of_rival_answers(package, pairs)
     if found := read_cms(package, tests, has_checker):
         return found
     checker = None if has_checker else _testlib_checker(package)
@@ -87,16 +92,40 @@ def _without_scraps(package: Package, pairs: dict[str, Pair]) -> dict[str, Pair]
     """Trying a solution by hand leaves a.out, or a lone input.txt or output.txt."""
     kept = {}
     for name, pair in pairs.items():
-        if pair.answer and pair.answer.name == "a.out" and _is_executable(package, pair.answer):
+        if pair.answer and _is_compiled(package, pair.answer):
             continue
-        if lone := None if name or all(pair) or len(pairs) == 1 else pair.input or pair.answer:
+        whole = name or (pair.input and pair.answer) or len(pairs) == 1
+        if lone := None if whole else pair.input or pair.answer:
             package.warn("this file has no partner, and is ignored.", "Remove it.", lone)
         else:
             kept[name or "test"] = pair
     return kept
 
 
-def _is_executable(package: Package, path: Path) -> bool:
+def _warn_of_rival_answers(package: Package, pairs: dict[str, Pair]) -> None:
+    rivals = [
+        (answer, other)
+        for _, answer, unused in pairs.values()
+        for other in unused
+        if answer and not _is_compiled(package, other) and _differ(package, answer, other)
+    ]
+    if rivals:
+        used, unused = rivals[0]
+        text = f"this differs from {used.relative_to(package.root)}, which is used as the answer."
+        text += f" So it is with {counted(len(rivals) - 1, 'more file')}." if rivals[1:] else ""
+        package.warn(text, "Remove the one that is wrong.", unused)
+
+
+def _differ(package: Package, *paths: Path) -> bool:
+    one, other = map(package.tree.file, paths)
+    if max(one.stat().st_size, other.stat().st_size) > _MOST_COMPARED_AS_WORDS:
+        return not filecmp.cmp(one, other, shallow=False)
+    return decode(one.read_bytes()).split() != decode(other.read_bytes()).split()
+
+
+def _is_compiled(package: Package, path: Path) -> bool:
+    if path.name != "a.out":
+        return False
     with package.tree.file(path).open("rb") as file:
         return file.read(4) in (b"\x7fELF", b"\xcf\xfa\xed\xfe", b"\xca\xfe\xba\xbe")
 
@@ -109,7 +138,7 @@ def _without_common_folder(pairs: dict[str, Pair]) -> dict[str, Pair]:
 
 def _tests(package: Package, config: Config, pairs: dict[str, Pair]) -> list[Test]:
     tests = []
-    for name, (input, answer) in pairs.items():
+    for name, (input, answer, _) in pairs.items():
         if input is None:
             raise UserError("this answer has no input", "Add its input, or remove it.", answer)
         blank = Inline("") if "interactive" in config.traits else None
