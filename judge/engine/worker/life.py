@@ -68,12 +68,12 @@ def _dismiss(*_: object) -> None:
 
 def live(channel: int) -> None:
     """Standard input is a pipe that closes when the judge has gone."""
-    signal.signal(signal.SIGTERM, _dismiss)
     signal.signal(signal.SIGALRM, signal.SIG_DFL)
     lifeline = os.dup(0)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    threading.Thread(target=_leave_with_the_judge, args=[lifeline], daemon=True).start()
     with contextlib.suppress(Dismissed, EOFError, ConnectionError):
+        signal.signal(signal.SIGTERM, _dismiss)
+        threading.Thread(target=_leave_with_the_judge, args=[lifeline], daemon=True).start()
         serve(socket.socket(fileno=channel))
     sys.stdout.flush()
     os._exit(0)  # a plugin's threads must not keep it alive
