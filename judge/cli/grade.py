@@ -15,7 +15,7 @@ from judge.engine.engine import Engine
 from judge.errors import UserError
 from judge.grading import marks
 from judge.grading.classwork import Classwork, grade_class
-from judge.grading.download import find_hand_ins, single_hand_in
+from judge.grading.download import HandIn, find_hand_ins, single_hand_in
 from judge.grading.exports import read_gradebook
 from judge.grading.feedback import pack_feedback
 from judge.grading.gradebook import Gradebook
@@ -93,11 +93,21 @@ def command(
         points = _points(grading.points, book, prepared.info)
         work = grade_class(engine, prepared, found, pairs, book, points, judge_all)
         roll.print_roll(work.results, work.grades)
+        if not grading.gradescope:
+            _warn_of_lone_folder(found)
         _write_files(engine, work, book, grading, outputs.public)
     publish(engine.registry, [work.results], outputs)
     raise typer.Exit(
         3 if any(each.verdict == Verdict.JE for each in work.results.submissions) else 0
     )
+
+
+def _warn_of_lone_folder(found: list[HandIn]) -> None:
+    label = found[0].label
+    if len(found) == 1 and label.system == "plain" and not label.file:
+        terminal.warn(
+            f"'{label.name}' is taken for one student. If it holds the class, give it as HANDINS."
+        )
 
 
 def _checked_paths(hand_ins: Path, grading: Grading, outputs: Outputs) -> list[Path]:

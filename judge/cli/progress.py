@@ -8,7 +8,7 @@ from judge.engine.engine import Engine
 from judge.engine.prepared import Submission
 from judge.engine.store import RunStore
 from judge.model.results import SubmissionResult, TestResult
-from judge.text import clipped, printable
+from judge.text import clipped, counted, printable
 
 _MOST_ROWS = 8
 _BAR = 24
@@ -37,7 +37,16 @@ def judge_all(
         _while_showing(collect, lambda: _lines(len(done), len(submissions), running))
     else:
         collect()
-    return [done[printable(submission.id)] for submission in submissions]
+    judged = [done[printable(submission.id)] for submission in submissions]
+    if engine.settings.reuse and store is None:  # a caller with a store tells of it itself
+        _note_reuse(judged)
+    return judged
+
+
+def _note_reuse(judged: Sequence[SubmissionResult]) -> None:
+    if tests := [test for result in judged for test in result.tests]:
+        reused = sum(test.reused for test in tests)
+        terminal.note(f"reused {reused:,} of {counted(len(tests), 'test result')} from the cache")
 
 
 def _while_showing(

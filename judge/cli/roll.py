@@ -1,10 +1,12 @@
 """Prints a class: a line for each student, then what the teacher should look at."""
 
+from collections import Counter
 from statistics import fmean, median
 
 from rich.cells import cell_len
 
 from judge.cli import terminal
+from judge.cli.grid import points
 from judge.cli.terminal import Part
 from judge.grading import marks
 from judge.model.grades import Grades, Student
@@ -53,9 +55,9 @@ def _grade(student: Student) -> str:
 
 def _account(student: Student, result: SubmissionResult, tests: int) -> list[Part]:
     if result.verdict is None:
-        return [("not judged" if student.handed_in else "no hand-in", "dim")]
+        return [("not judged" if student.handed_in else _absence(student), "dim")]
     passed = f"{marks.passed(result):>{len(str(tests))}}/{tests} passed  "
-    score = "" if result.score is None else f"score {marks.plain(result.score)}  "
+    score = "" if result.score is None else f"score {points(result.score, None)}  "
     late = [("  late", "yellow")] if student.late else []
     return [passed, score, (student.program, "dim"), *late]
 
@@ -66,16 +68,20 @@ def _doubt(student: Student, result: SubmissionResult) -> str:
     return " ".join(filter(None, (reason, *student.notes)))
 
 
+def _absence(student: Student) -> str:
+    return "no sure hand-in" if student.notes else "no hand-in"
+
+
 def _summary(grades: Grades) -> list[Part]:
-    given = [student.grade for student in grades.students if student.grade is not None]
-    absent = sum(not student.handed_in for student in grades.students)
-    counts = {
-        "graded": len(given),
-        "left blank": len(grades.students) - len(given) - absent,
-        "with no hand-in": absent,
-    }
-    parts = ", ".join(f"{count:,} {kind}" for kind, count in counts.items() if count)
-    headline = (f"{counted(len(grades.students), 'student')}: {parts}.", "bold")
+    students = [student for student in grades.students if not student.contested]
+    given = [student.grade for student in students if student.grade is not None]
+    absent = Counter(f"with {_absence(each)}" for each in students if not each.handed_in)
+    counts = {"graded": len(given), "left blank": len(students) - len(given) - absent.total()}
+    parts = ", ".join(f"{count:,} {kind}" for kind, count in {**counts, **absent}.items() if count)
+    text = f"{counted(len(students), 'student')}: {parts}."
+    if contested := len(grades.students) - len(students):
+        text += f" {counted(contested, 'hand-in')} could not be matched to one student."
+    headline = (text, "bold")
     if not given:
         return [headline]
     mean, middle = (marks.plain(round(average(given), 2)) for average in (fmean, median))

@@ -8,6 +8,7 @@ from posixpath import commonpath, dirname, relpath
 
 from judge.engine.build import sources
 from judge.engine.build.identify import Includes, Languages, Unrecognised, identify
+from judge.engine.build.starts import is_main, is_test, likely, readers, reads_input
 from judge.grading.contents import Contents
 from judge.model.language import Language
 from judge.model.program import MIB, Program
@@ -19,13 +20,16 @@ MAX_SOURCE_MIB = 16
 Files = Mapping[str, Path]
 
 # Sources with these names count only when there are no others.
-_BUILD_OUTPUT = re.compile(
-    r"(?:^|/)(?:(?:build|bin|obj|out|target|dist|debug|release|cmake-build-[^/]*)/"
-    r"|(?:setup\.py|conftest\.py|build\.rs|[^/]*\.config\.[cm]?js|[^/]*\.gradle\.kts)$)",
+_TOOL_FOLDER = re.compile(
+    r"(?:^|/)(?:build|bin|obj|out|target|dist|debug|release|cmake-build-[^/]*)/", re.IGNORECASE
+)
+_BUILD_SCRIPT = re.compile(
+    r"(?:^|/)(?:setup\.py|conftest\.py|build\.rs|[^/]*\.config\.[cm]?js|[^/]*\.gradle\.kts)$",
     re.IGNORECASE,
 )
-_TEST_NAME = re.compile(r"(?:^|[/_.-])[Tt]est(?:s|es?|er)?(?![a-z])|Test(?:s|er)?\.")
-_TEST_TEXT = re.compile(r"unittest|pytest|junit|gtest|\"testing\"|assert|def test", re.IGNORECASE)
+
+_GENERATED = re.compile(r"generated|do not edit|CompilerId", re.IGNORECASE)
+_ATTEMPT_AT_MAIN = re.compile(r"(?<![a-z])main(?![a-z])", re.IGNORECASE)
 _PROJECT_FILES = {"package.json", "go.mod"}
 _MOST_NAMED = 8
 
@@ -44,31 +48,55 @@ def choose(contents: Contents, languages: Languages, includes: Includes) -> Choi
     vital = [faults[name] for name in faults if _may_be_code(name, languages)]
     found = {name: path for name, path in contents.files.items() if _language(name, languages)}
     if vital or not found:
-        return Choice(reason=_first(vital or faults.values()) or _no_program(contents.files))
-    found = {name: path for name, path in found.items() if not _BUILD_OUTPUT.search(name)} or found
+        return Choice(reason=_first(vital or faults.values()) or _no_program(contents))
+    aside = {
+        name: path
+        for name, path in found.items()
+        if _TOOL_FOLDER.search(name) or name in contents.in_environments
+    }
+    outside = {name: path for name, path in found.items() if name not in aside}
+    found = {n: path for n, path in outside.items() if not _BUILD_SCRIPT.search(n)} or found
     size = sum(path.stat().st_size for path in found.values())
     if len(found) > MAX_SOURCES or size > MAX_SOURCE_MIB * MIB:
         return Choice(
             reason=f"There are over {MAX_SOURCES} sources, or {MAX_SOURCE_MIB} MiB of them."
         )
     found = {name: path for name, path in found.items() if not _is_test(name, path)} or found
-    others = {name: path for name, path in contents.files.items() if not _language(name, languages)}
-    choice = _among(found, others, languages, includes)
-    notes = (*contents.notes, *choice.notes, _first(faults.values()))
+    choice = _among(found, contents, languages, includes)
+    skipped = _handwritten(aside, found, languages)
+    if choice.program and _reads_input(skipped) and not _reads_input(choice.program.files):
+        choice = _undecided([choice.name, *skipped])
+    told = f"Skipped what lies in a tool's folder: {_listed(skipped)}." if skipped else ""
+    notes = (*contents.notes, *choice.notes, told, _first(faults.values()))
     return Choice(choice.program, choice.name, choice.reason, tuple(filter(None, notes)))
 
 
-def _among(found: Files, others: Files, languages: Languages, includes: Includes) -> Choice:
-    starts = _entry_points(found, languages)
-    programs = {
-        start: _program_files(start, starts, found, others, languages)
-        for start in [name for name in starts if _is_main(name)] or starts
-    }
+def _handwritten(aside: Files, used: Files, languages: Languages) -> Files:
+    """Those that are no copy of a source in use, and that no tool made."""
+    if not aside:
+        return {}
+    known = {sources.source_text(path) for path in used.values()}
+    kept = {}
+    for name, path in aside.items():
+        if _GENERATED.search(name) or path.stat().st_size > MIB:
+            continue
+        text = sources.source_text(path)
+        is_new = text not in known and not _GENERATED.search(text[:400])
+        if is_new and sources.has_code(text, languages[_language(name, languages)]):
+            kept[name] = path
+    return kept
+
+
+def _among(found: Files, contents: Contents, languages: Languages, includes: Includes) -> Choice:
+    others = {name: path for name, path in contents.files.items() if not _language(name, languages)}
+    starts, reading = _entry_points(found, languages)
+    attempts = _attempts(starts, reading, contents)
+    programs = {each: _program_files(each, attempts, found, others, languages) for each in attempts}
     if not starts:  # the compiler will say so, unless the problem brings its own main
         programs = {next(iter(found)): _with_what_they_name(found, others)}
     name, files = next(iter(programs.items()))
     if not all(_is_copy(name, files, *other) for other in programs.items()):
-        return Choice(reason=f"Cannot tell which of several programs to run: {_listed(starts)}.")
+        return _undecided(starts)
     root = commonpath([dirname(each) for each in files])
     program = Program(files={relpath(each, root or "."): path for each, path in files.items()})
     try:
@@ -79,27 +107,51 @@ def _among(found: Files, others: Files, languages: Languages, includes: Includes
     return Choice(program, name, notes=(f"Ran {name}, not {_listed(unused)}.",) if unused else ())
 
 
-def _entry_points(found: Files, languages: Languages) -> list[str]:
+def _undecided(names: Iterable[str]) -> Choice:
+    return Choice(reason=f"Cannot tell which of several programs to run: {_listed(names)}.")
+
+
+def _attempts(starts: list[str], reading: set[str], contents: Contents) -> list[str]:
+    """A main file wins over the scripts around it, but not over another try at the problem."""
+    mains = [name for name in starts if is_main(name)]
+    if not mains:
+        return starts
+    main = mains[0]
+
+    def is_separate(name: str) -> bool:
+        if _ATTEMPT_AT_MAIN.search(PurePosixPath(name).stem):
+            return True
+        if _own_folder(name, main) and _own_folder(main, name):
+            return True
+        is_later = contents.upload(name) > contents.upload(main)
+        return name in reading and (is_later or dirname(name) != dirname(main))
+
+    return mains + [name for name in starts if name not in mains and is_separate(name)]
+
+
+def _entry_points(found: Files, languages: Languages) -> tuple[list[str], set[str]]:
+    """The files that could start a program, and the sources that read input."""
     by_language: dict[str, dict[str, Path]] = {}
     for name, path in found.items():
         by_language.setdefault(_language(name, languages), {})[name] = path
     starts = []
+    reading: set[str] = set()
     for key, files in by_language.items():
-        own = sources.entry_points(files, languages[key])
+        own = likely(files, languages[key])
+        reading |= readers(files, languages[key])
         if not languages[key].entry_pattern:  # a script beside main.py may import it
             folders = {dirname(name) for name in own}
-            own += [name for name in files if _is_main(name) and dirname(name) in folders]
+            own += [name for name in files if is_main(name) and dirname(name) in folders]
         starts += own
-    return sorted(set(starts), key=lambda name: (name.count("/"), name))
+    return sorted(set(starts), key=lambda name: (name.count("/"), name)), reading
 
 
 def _program_files(
-    start: str, starts: list[str], found: Files, others: Files, languages: Languages
+    start: str, attempts: list[str], found: Files, others: Files, languages: Languages
 ) -> Files:
     """The sources in its language, but for the folders that hold other attempts."""
     language = languages[_language(start, languages)]
-    rivals = (each for each in starts if _is_main(each) or not _is_main(start))
-    foreign = tuple(filter(None, (_own_folder(rival, start) for rival in rivals)))
+    foreign = tuple(filter(None, (_own_folder(rival, start) for rival in attempts)))
     kept = {
         name: path
         for name, path in found.items()
@@ -160,20 +212,19 @@ def _may_be_code(name: str, languages: Languages) -> bool:
     return is_header or bool(_language(name, languages)) or not PurePosixPath(name).suffix
 
 
-def _is_main(name: str) -> bool:
-    return PurePosixPath(name).stem.strip("_").lower() == "main"
-
-
 def _is_test(name: str, path: Path) -> bool:
-    if _is_main(name) or not _TEST_NAME.search(name):
-        return False
-    return bool(_TEST_TEXT.search(sources.source_text(path)))
+    return is_test(name, sources.source_text(path))
 
 
-def _no_program(files: Files) -> str:
-    if not files:
-        return "The hand-in is empty."
-    return f"No source file in a known language, only {_listed(files)}."
+def _reads_input(files: Files) -> bool:
+    return any(reads_input(sources.source_text(path)) for path in files.values())
+
+
+def _no_program(contents: Contents) -> str:
+    hidden = f"Hidden files are ignored: {_listed(contents.hidden)}." if contents.hidden else ""
+    if not contents.files:
+        return hidden or "The hand-in is empty."
+    return f"No source file in a known language, only {_listed(contents.files)}. {hidden}".strip()
 
 
 def _fault(name: str, why: str) -> str:

@@ -63,6 +63,7 @@ def grade_class(
                 identifier=_identifier(pair),
                 handed_in=pair.hand_in is not None,
                 program=_one_line(choice.name),
+                contested=pair.contested,
                 late=bool(pair.hand_in and pair.hand_in.late),
                 notes=tuple(_one_line(note) for note in notes if note),
             )

@@ -11,7 +11,7 @@ from judge.errors import UserError
 from judge.grading.download import Entry, Faults, HandIn
 from judge.model.program import MIB
 from judge.spec.archive import unpack
-from judge.spec.litter import is_ignored
+from judge.spec.litter import is_ignored, is_litter
 from judge.spec.programs import MAX_MIB
 from judge.spec.tree import Tree
 from judge.text import printable
@@ -22,7 +22,10 @@ MAX_ZIP_DEPTH = 4
 
 _TOOL_FOLDERS = {"node_modules", "site-packages", "venv", "cmakefiles", "nbproject"}
 _OTHER_ARCHIVES = (".rar", ".7z", ".tar", ".gz", ".tgz", ".bz2", ".xz")
-_CANVAS_COPY = re.compile(r"-(?:\d|[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12})(?=\.\w+$)")
+# A browser or file manager makes main (1).py of a second main.py, and Canvas main-1.py.
+_CANVAS_COPY = re.compile(
+    r"(?: ?\(\d+\))?(?:-(?:\d|[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}))?(?=\.\w+$)"
+)
 
 
 @dataclass
@@ -32,6 +35,12 @@ class Contents:
     files: dict[str, Path] = field(default_factory=dict)
     faults: dict[str, str] = field(default_factory=dict)  # what could not be read, and why
     notes: list[str] = field(default_factory=list)
+    hidden: list[str] = field(default_factory=list)  # left out for their names
+    in_environments: set[str] = field(default_factory=set)  # files beside a pyvenv.cfg
+    uploads: dict[str, int] = field(default_factory=dict)  # Canvas's number for each top name
+
+    def upload(self, name: str) -> int:
+        return self.uploads.get(name.partition("/")[0], 0)
 
 
 def read_contents(hand_in: HandIn, scratch: Path) -> Contents:
@@ -69,6 +78,7 @@ class _Reader:
 
     def add_entry(self, name: str, entry: Entry) -> None:
         name = printable(name)
+        self.contents.uploads[name] = entry.label.upload
         self._add_faults(name, entry.faults)
         if os.path.islink(entry.path):
             self.contents.faults[name] = "this is a link, and links are not followed here"
@@ -89,15 +99,19 @@ class _Reader:
         except UserError as error:
             self.contents.faults[prefix] = error.problem
             return
-        if "pyvenv.cfg" in files and folder != tree.root:
-            return
+        if folder != tree.root and ("pyvenv.cfg" in files or folder.name.lower() == "venv"):
+            # An editor may save the student's own script at the top of the environment.
+            files, folders = {n: path for n, path in files.items() if n.endswith(".py")}, {}
+            self.contents.in_environments.update(_joined(prefix, name) for name in files)
+        elif not files:
+            self.contents.hidden += [_joined(prefix, name) for name in _hidden(folder)]
         for name, path in files.items():
             if len(self.contents.files) + len(self.contents.faults) >= MAX_FILES:
                 self.contents.faults[""] = f"there are more than {MAX_FILES:,} files"
                 return
             self._add_file(tree, path, _joined(prefix, name), depth)
         for name, path in folders.items():
-            if not _is_clutter(name):
+            if not _is_clutter(name) or name.lower() == "venv":
                 self._add_folder(tree, path, _joined(prefix, name), depth)
 
     def _add_file(self, tree: Tree, path: Path, name: str, depth: int) -> None:
@@ -123,6 +137,10 @@ class _Reader:
         )
         self._add_faults(name, faults)
         self._add_folder(Tree(folder), folder, name, depth)
+
+
+def _hidden(folder: Path) -> list[str]:
+    return sorted(path.name for path in folder.glob(".*") if not is_litter(path.name))
 
 
 def _is_clutter(name: str) -> bool:

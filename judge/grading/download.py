@@ -4,17 +4,17 @@ import os
 from collections import defaultdict
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import NamedTuple
 
 from judge.errors import UserError
 from judge.grading.naming import Label, labels
+from judge.grading.wrapper import are_students, is_project
 from judge.spec.archive import unpack
 from judge.spec.text_file import unreadable
 
 MAX_STUDENTS = 20_000
 _MAX_WRAPPERS = 4
-_PROJECT_PARTS = {"main", "src"}
 
 Faults = Mapping[str, UserError]
 
@@ -38,17 +38,19 @@ class HandIn:
 
 def find_hand_ins(path: Path, scratch: Path, skip: Collection[Path] = ()) -> list[HandIn]:
     """`skip` holds the teacher's own files, which may lie in the same folder."""
+    skip = {each.resolve() for each in skip}
     if os.path.isdir(path):
-        entries = _entries(path.resolve(), {}, {each.resolve() for each in skip})
+        entries = _entries(path.resolve(), {}, skip)
     elif _is_zip(path):
         entries = _zipped_entries(path, scratch / "download")
     else:
         entries = _lone_entry(path)
+    inner: list[Entry] | None = entries
     for level in range(_MAX_WRAPPERS):
-        inner = _unwrapped(entries, path, scratch / f"download-{level}")
-        if inner is None:
-            break
-        entries = inner
+        outer = inner or []
+        inner = _inside(outer, scratch / f"download-{level}", skip)
+        if inner and _is_class(inner, outer[0].label, path if outer is entries else None):
+            entries = inner
     by_owner: dict[tuple[str, str], list[Entry]] = defaultdict(list)
     for entry in entries:
         by_owner[entry.label.owner].append(entry)
@@ -112,25 +114,28 @@ def _entries(folder: Path, faults: Faults, skip: Collection[Path] = ()) -> list[
     return [Entry(label, folder / name, below[name]) for name, label in labels(kept).items()]
 
 
-def _unwrapped(entries: list[Entry], given: Path, spare: Path) -> list[Entry] | None:
-    """What is inside, where the only entry is the whole class rather than one student."""
+def _inside(entries: list[Entry], spare: Path, skip: Collection[Path]) -> list[Entry] | None:
+    """What the only entry holds, if it could be the whole class rather than one student."""
     if len(entries) != 1 or entries[0].label.system != "plain":
         return None
     label, path, faults = entries[0]
-    if os.path.islink(path):
+    if os.path.islink(path) or (not label.file and is_project([path])):
         return None
     try:
         if not label.file:
-            inner = _entries(path, faults)
-        elif _is_zip(path):
-            inner = _zipped_entries(path, spare)
-        else:
-            return None
+            return _entries(path, faults, skip)
+        return _zipped_entries(path, spare) if _is_zip(path) else None
     except UserError:
         return None  # it is told as that student's fault
-    if any(each.label.system != "plain" for each in inner):
-        return inner
-    names = {PurePosixPath(each.path.name).stem.casefold() for each in inner}
+
+
+def _is_class(inner: list[Entry], wrapper: Label, parent: Path | None) -> bool:
+    """`parent` is what the teacher named, if the wrapper lies right in it."""
+    paths = [each.path for each in inner]
+    if any(each.label.system != "plain" for each in inner) or are_students(paths):
+        return True
     # Zipping a folder, and unzipping it on Windows, both add a level.
-    added = not label.file and (_is_zip(given) or label.name == given.name)
-    return inner if added and len(names) > 1 and not names & _PROJECT_PARTS else None
+    added = parent and not wrapper.file and (_is_zip(parent) or wrapper.name == parent.name)
+    return (
+        bool(added) and len({path.stem.casefold() for path in paths}) > 1 and not is_project(paths)
+    )

@@ -22,6 +22,7 @@ class Pair:
     seat: Seat | None
     note: str = ""
     doubtful: bool = False  # the hand-in's number may be someone else's
+    contested: bool = False  # the hand-in's author is likely in the gradebook, but who is unsure
 
 
 @dataclass(frozen=True)
@@ -65,7 +66,8 @@ def _without_row(label: Label, claim: _Claim) -> Pair:
         why = f"{_lines(claim.seats)} fits another hand-in too"
     else:
         why = claim.note or "it has no row for this student"
-    return Pair(label, None, f"Not entered in the gradebook: {why}.", bool(claim.doubtful))
+    note = f"Not entered in the gradebook: {why}."
+    return Pair(label, None, note, bool(claim.doubtful), bool(claim.seats or claim.doubtful))
 
 
 class _Index:

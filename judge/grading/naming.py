@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from pathlib import PurePosixPath
 from typing import Literal
 
+from judge.spec.suffixes import SOURCE_SUFFIXES
+
 System = Literal["moodle", "canvas", "plain"]
 
 _MOODLE = re.compile(
@@ -19,6 +21,7 @@ _CANVAS = re.compile(
     re.DOTALL,
 )
 _SYSTEM_FILES = {"__macosx", "thumbs.db", "desktop.ini"}
+_WORK_SUFFIXES = SOURCE_SUFFIXES | {".zip"}
 FEEDBACK_FILE = "feedback.html"
 
 
@@ -53,8 +56,9 @@ def moodle_feedback(name: str, participant: str) -> str:
 
 
 def _is_litter(entry: str) -> bool:
-    hidden = entry.startswith(".") and not _MOODLE.fullmatch(entry)
-    return hidden or entry.startswith(("._", "~$")) or entry.casefold() in _SYSTEM_FILES
+    is_work = _MOODLE.fullmatch(entry) or PurePosixPath(entry).suffix.lower() in _WORK_SUFFIXES
+    hidden = entry.startswith(".") and not is_work
+    return hidden or entry.startswith(("._", ".#", "~$")) or entry.casefold() in _SYSTEM_FILES
 
 
 def _moodle(entry: str, is_folder: bool) -> Label | None:

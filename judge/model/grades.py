@@ -11,6 +11,7 @@ class Student(Struct, frozen=True, kw_only=True, omit_defaults=True):
     identifier: str = ""  # the number that Moodle or Canvas knows the student by
     handed_in: bool = True
     program: str = ""  # the file that was judged, as it is named in the hand-in
+    contested: bool = False  # a hand-in of someone who has another row, but it is unsure whose
     late: bool = False
     notes: tuple[str, ...] = ()  # for the teacher alone: what deserves a look
 

@@ -4,7 +4,7 @@ import os
 
 from judge.api import Language
 
-from .common import Found, Given, ask, existing, prefix_of, shared_libraries
+from .common import COMMENTS_AND_STRINGS, Found, Given, ask, existing, prefix_of, shared_libraries
 
 _CHECK_EACH = 'node=$1; shift; for file do "$node" --check "$file" || exit; done'
 
@@ -29,6 +29,7 @@ JAVASCRIPT = Language(
     aliases=("js", "js.*", "node", "nodejs", "javascript*"),
     extensions=(".js", ".mjs", ".cjs"),
     any_file_starts=True,
+    comment_pattern=COMMENTS_AND_STRINGS,
     entry_pattern=r"\brequire\.main\s*+===?\s*+module\b",
     import_pattern=r"""\b(?:require|from|import)[ \t(]*+["']\.\.?/([^"'\n]+)["']""",
     commands=("node", "nodejs"),

@@ -110,6 +110,8 @@ PYTHON3 = Language(
     aliases=("python", "py", "py3", "cpython", "python.3*", "python3*"),
     extensions=(".py", ".py3"),
     any_file_starts=True,
+    comment_pattern=r"""#[^\r\n]*|("{3}|'{3})[\s\S]*?(?:\1|\Z)"""
+    r"""|"(?:\\.|[^"\\\n])*+"?|'(?:\\.|[^'\\\n])*+'?""",
     entry_pattern=r"^if[ (]+__name__ *==",
     import_pattern=r"^[ \t]*(?:from[ \t]+\.*(\w*)(?:\.(\w+))*[ \t]+)?import[ \t]+(\w+)"
     r"(?:\.(\w+))*((?:[ \t]*,[ \t]*\w+)*)",

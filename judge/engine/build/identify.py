@@ -4,11 +4,11 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from fnmatch import fnmatchcase
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 
 from msgspec.structs import replace
 
-from judge.engine.build import sources
+from judge.engine.build import sources, starts
 from judge.errors import UserError, did_you_mean
 from judge.model.language import Language
 from judge.model.program import Program
@@ -82,10 +82,13 @@ def _detected(files: Mapping[str, Path], languages: Languages) -> Language:
     votes = Counter(language for name in claimed for language in claims[name])
     if len(votes) == 1:
         return languages[next(iter(votes))]
+    written = [name for name in claimed if _has_code(files[name], languages[claims[name][0]])]
+    claimed = written or claimed
+    votes = Counter(language for name in claimed for language in claims[name])
 
     def strength(name: str) -> tuple[bool, bool, bool, int]:
         covered = sources.source_names({each: files[each] for each in claimed}, languages[name])
-        has_main = any(_is_main(each) and name in claims[each] for each in claimed)
+        has_main = any(starts.is_main(each) and name in claims[each] for each in claimed)
         covers_all = len(covered) == len(claimed)
         return covers_all, covers_all and _is_marked(languages[name], files), has_main, votes[name]
 
@@ -97,6 +100,10 @@ def _detected(files: Mapping[str, Path], languages: Languages) -> Language:
             "Call the program's first file main, or name the language with --language.",
         )
     return languages[best[0]]
+
+
+def _has_code(path: Path, language: Language) -> bool:
+    return sources.has_code(sources.source_text(path), language)
 
 
 def _claimants(name: str, path: Path, languages: Languages) -> list[str]:
@@ -149,17 +156,26 @@ def _entry(
         return _stated_entry(stated, files, language)
     if len(names) == 1:
         return names[0]
-    found = sources.entry_points(files, language)
+    # A problem's own driver may well look like a test of the submission.
+    is_driven = any(name in included for name in names)
+    found = [] if is_driven else starts.likely(files, language)
+    found = found or sources.entry_points(files, language)
     # A problem's driver starts the program, whatever the submission's own files are called.
-    drivers = [name for name in included if name in names and _is_main(name)]
+    drivers = [name for name in included if name in names and starts.is_main(name)]
     if not sources.any_file_starts(language):
         drivers = [name for name in found if name in included]
     else:
         own = [name for name in found if name not in included]
-        found = [name for name in names if _is_main(name) and "/" not in name] or own or found
+        mains = [name for name in names if starts.is_main(name) and "/" not in name]
+        mains, written = (
+            [n for n in each if _has_code(files[n], language)] for each in (mains, own)
+        )
+        found = mains or written or own or found
     candidates = drivers or found or names
     if len(candidates) > 1:
-        candidates = _shallowest([name for name in candidates if _is_main(name)]) or candidates
+        candidates = (
+            _shallowest([name for name in candidates if starts.is_main(name)]) or candidates
+        )
     if len(candidates) > 1 and (found or sources.any_file_starts(language)):
         raise Unrecognised(
             f"more than one file could start the program: {_listed(candidates)}",
@@ -181,10 +197,6 @@ def _stated_entry(stated: str, files: Mapping[str, Path], language: Language) ->
         if language.entry_name(sources.required_name(name, text, language), text) == stated:
             return name
     return stated  # a class
-
-
-def _is_main(name: str) -> bool:
-    return PurePosixPath(name).stem.strip("_").lower() == "main"
 
 
 def _shallowest(names: list[str]) -> list[str]:

@@ -60,23 +60,28 @@ def source_texts(files: Mapping[str, Path], language: Language) -> dict[str, str
 
 def imported(files: Mapping[str, Path], language: Language) -> set[str]:
     """The sources that another file brings in by itself."""
+    return set(importers(files, language))
+
+
+def importers(files: Mapping[str, Path], language: Language) -> dict[str, set[str]]:
+    """For each imported source, the files that bring it in."""
     sources = source_names(files, language)
     if not language.import_pattern or len(sources) < 2:
-        return set()
+        return {}
     headers = [name for name in files if has_extension(name, language.header_extensions)]
-    importers: dict[str, set[str]] = {}
+    by_word: dict[str, set[str]] = {}
     for name in sources + headers:
         text = source_text(files[name])
         for match in re.finditer(language.import_pattern, text, re.MULTILINE):
             for word in ",".join(filter(None, match.groups())).split(","):
-                importers.setdefault(PurePosixPath(word.strip()).name, set()).add(name)
-    return {
-        name
-        for name in sources
-        for path in [PurePosixPath(name)]
-        for word in (path.name, path.stem, *path.parent.parts[-1:])
-        if importers.get(word, set()) - {name}
-    }
+                by_word.setdefault(PurePosixPath(word.strip()).name, set()).add(name)
+    found = {}
+    for name in sources:
+        path = PurePosixPath(name)
+        words = (path.name, path.stem, *path.parent.parts[-1:])
+        if others := {each for word in words for each in by_word.get(word, ())} - {name}:
+            found[name] = others
+    return found
 
 
 def entry_points(files: Mapping[str, Path], language: Language) -> list[str]:
@@ -87,6 +92,10 @@ def entry_points(files: Mapping[str, Path], language: Language) -> list[str]:
     if any_file_starts(language):
         return [name for name in texts if name in marked or name not in brought_in]
     return [name for name in texts if name in marked and name not in brought_in]
+
+
+def has_code(text: str, language: Language) -> bool:
+    return bool(_without_comments(text, language).strip())
 
 
 def any_file_starts(language: Language) -> bool:
@@ -106,6 +115,11 @@ def required_name(name: str, text: str, language: Language) -> str:
 
 
 def _is_marked(text: str, language: Language) -> bool:
-    if language.comment_pattern:
-        text = re.sub(language.comment_pattern, " ", text, flags=re.MULTILINE)
-    return bool(language.entry_pattern and re.search(language.entry_pattern, text, re.MULTILINE))
+    code = _without_comments(text, language)
+    return bool(language.entry_pattern and re.search(language.entry_pattern, code, re.MULTILINE))
+
+
+def _without_comments(text: str, language: Language) -> str:
+    if not language.comment_pattern:
+        return text
+    return re.sub(language.comment_pattern, " ", text, flags=re.MULTILINE)

@@ -1,6 +1,7 @@
 """What changed between two runs of one problem."""
 
-from collections import Counter
+import re
+from collections import Counter, defaultdict
 from typing import NamedTuple
 
 from judge.api import ProblemInfo, SubmissionResult, Verdict
@@ -29,17 +30,29 @@ class Changes(NamedTuple):
 
 def among(runs: list[Run]) -> dict[tuple[Run, str], Changes]:
     """Compares each run of a problem with the last of its kind: a contest's only with the same
-    contest's, and a class's only with a class's."""
-    latest: dict[object, Run] = {}
+    contest's, and a class's only with the same class's."""
+    seen: dict[object, list[Run]] = defaultdict(list)
     found = {}
     for run in (run for run in runs if run.lists_submissions):
         contest = run.results.standings
         for problem in run.problems:
             kind = (problem, contest.name if contest else None, bool(run.results.grades))
-            if earlier := latest.get(kind):
+            alike = (each for each in reversed(seen[kind]) if _is_same_class(each, run))
+            if earlier := next(alike, None):
                 found[run, problem] = _between(earlier, run, problem)
-            latest[kind] = run
+            seen[kind].append(run)
     return found
+
+
+def _is_same_class(earlier: Run, later: Run) -> bool:
+    """Most students of the smaller class are in the other too. Other runs have no class."""
+    if not later.results.grades:
+        return True
+    old, new = (
+        {frozenset(re.findall(r"\w+", each.name.casefold())) for each in run.results.submissions}
+        for run in (earlier, later)
+    )
+    return 2 * len(old & new) > min(len(old), len(new))
 
 
 def _between(earlier: Run, later: Run, problem: str) -> Changes:

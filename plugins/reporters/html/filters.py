@@ -19,7 +19,7 @@ def size(count: float) -> str:
     if count < 1024:
         return counted(int(count), "byte")
     amount, unit = (count / 1024, "KiB") if count < MIB else (count / MIB, "MiB")
-    return f"{amount:,.{1 if amount < 10 else 0}f} {unit}"
+    return f"{amount:,.{1 if amount < 9.95 else 0}f} {unit}"
 
 
 def number(value: float | None) -> str:
@@ -27,6 +27,11 @@ def number(value: float | None) -> str:
     if value is None:
         return "–"
     return f"{value:.3g}" if 0 < abs(value) < 1e-4 else f"{value:,.6f}".rstrip("0").rstrip(".")
+
+
+def points(score: float | None) -> str:
+    """A score, to four decimals as on the terminal. A tiny one does not become 0."""
+    return number(score and (round(score, 4) or score))
 
 
 def counted(count: int, noun: str) -> str:
@@ -68,5 +73,16 @@ def svg_address(svg: str) -> str:
 
 FILTERS: dict[str, Callable[..., object]] = {
     each.__name__: each
-    for each in (seconds, size, number, counted, percent, date, path, web_address, svg_address)
+    for each in (
+        seconds,
+        size,
+        number,
+        points,
+        counted,
+        percent,
+        date,
+        path,
+        web_address,
+        svg_address,
+    )
 } | {"flattened": chain.from_iterable}

@@ -24,6 +24,7 @@ class Row(NamedTuple):
     identifier: str
     program: str
     late: bool
+    contested: bool  # no student of its own
     notes: tuple[str, ...]
     passed: int
     tag: str  # what the table can be filtered by
@@ -60,7 +61,8 @@ def add(site: Site, run: Run, views: tuple[Results, ...]) -> None:
             site.cached_page(row.feedback, "grades/feedback.html", view, partial(_student, view))
     problem = next(iter(run.problems.values()))
     points = run.results.grades.points
-    grades = [row.grade for row in rows if row.grade is not None]
+    students = [row for row in rows if not row.contested]
+    grades = [row.grade for row in students if row.grade is not None]
     patterns = _patterns(rows)
     site.page(
         run.front,
@@ -70,6 +72,7 @@ def add(site: Site, run: Run, views: tuple[Results, ...]) -> None:
         problem=problem,
         columns=Columns(problem, run.results.submissions),
         rows=rows,
+        students=len(students),
         points=points,
         grades=grades,
         mean=round(fmean(grades), 1 if points > 20 else 2) if grades else None,
@@ -105,6 +108,7 @@ def _rows(run: Run, with_feedback: set[str]) -> list[Row]:
         if result := results.get(student.submission):
             page = run.submission_path(result)
             feedback = f"{run.folder}feedback/{page.rpartition('/')[2]}"
+            absence = "no sure hand-in" if student.notes else "no hand-in"
             rows.append(
                 Row(
                     result,
@@ -112,9 +116,10 @@ def _rows(run: Run, with_feedback: set[str]) -> list[Row]:
                     student.identifier,
                     student.program,
                     student.late,
+                    student.contested,
                     student.notes,
                     submission.usage(result).passed,
-                    result.verdict or ("not judged" if student.handed_in else "no hand-in"),
+                    result.verdict or ("not judged" if student.handed_in else absence),
                     page,
                     feedback if result.id in with_feedback else "",
                 )

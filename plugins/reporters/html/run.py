@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from judge.api import ProblemInfo, Results, SubmissionResult
 
+from .filters import counted
 from .site import digest
 
 
@@ -33,9 +34,16 @@ class Run:
         if self.results.standings:
             return self.results.standings.name
         if self.results.grades:
-            return "Grades"
+            return self._class_title()
         titles = [problem.title for problem in self.problems.values()]
         return titles[0] if len(titles) == 1 else "Results"
+
+    def _class_title(self) -> str:
+        """Among several runs, a class is known by who is in it."""
+        if not (self.above and self.results.submissions):
+            return "Grades"
+        first, *others = self.results.submissions
+        return f"Grades: {first.name}" + (f" and {counted(len(others), 'other')}" if others else "")
 
     @property
     def is_one_problem(self) -> bool:

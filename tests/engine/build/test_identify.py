@@ -8,6 +8,8 @@ from judge.engine.build.layout import lay_out
 from judge.model.program import Program, SolverRef
 
 MAIN = "int main() { return 0; }"
+READS = "print(input())"
+GUARD = "if __name__ == '__main__':"
 JAVA_MAIN = "public static void main(String[] a) {}"
 
 
@@ -38,7 +40,17 @@ def settle(tmp_path):
         ({"a.cpp": MAIN, "notes.txt": "", "a.h": ""}, "cpp", "a.cpp"),
         ({"a.cpp": MAIN, "b.c": "", "c.c": ""}, "cpp", "a.cpp"),
         ({"main.cpp": MAIN, "brute.cpp": MAIN, "gen.py": ""}, "cpp", "main.cpp"),
-        ({"main.py": "", "brute.cpp": MAIN}, "python3", "main.py"),
+        ({"main.py": READS, "brute.cpp": MAIN}, "python3", "main.py"),
+        ({"main.py": "# to do", "sol.cpp": MAIN}, "cpp", "sol.cpp"),
+        ({"main.py": '"""To do."""\n# soon\n', "sol.py": READS}, None, "sol.py"),
+        ({"main.js": "/* to */ // do", "sol.js": "f()"}, "javascript", "sol.js"),
+        ({"hw/__init__.py": "", "hw/sol.py": READS}, None, "hw/sol.py"),
+        ({"z.py": "from a import f", "a.py": f"{GUARD} print(1)"}, None, "z.py"),
+        ({"z.py": READS, "test_z.py": f"import unittest\n{GUARD} unittest.main()"}, None, "z.py"),
+        ({"z.py": READS, "test_z.py": "import z\nassert z"}, None, "z.py"),
+        ({"test.py": f"import a\nassert {READS}", "a.py": "x = 1"}, None, "test.py"),
+        ({"test.py": f"import a\ndef test_case(): {READS}", "a.py": "x = 1"}, None, "test.py"),
+        ({"z.c": MAIN, "test_z.c": "int main() { assert(1); }"}, "c", "z.c"),
         ({"z.c": MAIN, "a.c": f"// {MAIN}\n/* {MAIN} */"}, "c", "z.c"),
         ({"z.c": "int main(a, v) int a; char **v; {}", "a.c": ""}, "c", "z.c"),
         ({"z.py": "from a import f", "a.py": "import b, c", "b.py": "", "c.py": ""}, None, "z.py"),
@@ -63,6 +75,9 @@ def test_language_and_entry(settle, files, language, entry):
         ({"a.cpp": MAIN, "b.cpp": MAIN}, "a.cpp, b.cpp"),
         ({"a.py": "", "b.py": ""}, "a.py, b.py"),
         ({"a.py": "if __name__ == '__main__': pass", "test_a.py": "import a"}, "a.py, test_a.py"),
+        ({"a.py": f"{GUARD} {READS}", "demo.py": "import a"}, "a.py, demo.py"),
+        ({"a.py": f"import b\n{GUARD} b.f()", "b.py": READS, "c.py": "import a"}, "a.py, c.py"),
+        ({"a.py": READS, "test_a.py": "import a\nprint(a.f())"}, "a.py, test_a.py"),
         ({"a.py": "", "b.java": ""}, "Python 3 or Java"),
     ],
 )
@@ -121,6 +136,8 @@ def test_includes_are_the_languages_own_else_the_default(settle):
 
 def test_an_included_driver_starts_the_program_and_wins_a_clash(settle):
     assert settle({"main.c": MAIN}, {"c": {"grader.c": MAIN}}).entry == "grader.c"
+    driver = {"python3": {"tester.py": "import a\nassert a.f()"}}
+    assert settle({"a.py": "def f(): pass"}, driver).entry == "tester.py"
     program = settle({"main.py": "mine", "a.py": ""}, {"python3": {"main.py": "driver"}})
     assert program.files[program.entry].read_text() == "driver"
 

@@ -1,6 +1,8 @@
 import pytest
+from msgspec.structs import replace
 
 import contests
+from judge.model.grades import Grades, Student
 from judge.report.secrecy import public
 from reports import NAMES, Page, broken_links, problem, results, submission, write_report
 
@@ -79,3 +81,17 @@ def test_only_one_contests_jury_runs_are_compared(tmp_path):
     compared = [path.parts[-4] for path in pages if "changes" in Page(path).values("id")]
     assert compared == ["spring-round-3"]
     assert broken_links(tmp_path) == []
+
+
+def test_a_class_is_compared_only_with_itself_and_named_by_its_students(tmp_path):
+    def graded(*names):
+        handed_in = [submission(name) for name in names]
+        students = tuple(Student(submission=each.id, grade=1) for each in handed_in)
+        return replace(results(*handed_in), grades=Grades(points=1, students=students))
+
+    runs = graded("Ana", "Bin"), graded("Cy", "Di", "Ana"), graded("Ana", "Bin", "Eve")
+    write_report("html", tmp_path, *runs)
+    text = Page(tmp_path / "index.html").text
+    assert text.count("since the run before") == text.count("1 change since") == 1
+    assert "Grades: Ana and 1 other" in text
+    assert "Grades: Cy and 2 others" in text
