@@ -2,7 +2,8 @@
 
 import json
 
-from support import judge, write
+from support import write
+from warm import judge
 
 
 def package(folder, files=None, yaml="", limits="time_limit: 1", tests=None):
@@ -57,6 +58,7 @@ def verdicts(result):
 
 def verified(problem, out, *options):
     """The finished command, and the results file that it wrote into the folder `out`."""
-    done = judge("verify", problem, "--json", out / "verified.json", *options)
+    # A second worker would spend time on tests past a verdict.
+    done = judge("verify", problem, "--json", out / "verified.json", "--jobs", 1, *options)
     assert done.returncode in (0, 1), done.stderr
     return done, json.loads((out / "verified.json").read_text(encoding="utf-8"))

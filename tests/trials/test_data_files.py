@@ -5,7 +5,8 @@ import codecs
 import pytest
 
 from setting import judged, package, verdicts, verified
-from support import judge, write
+from support import write
+from warm import judge
 
 # It minds a stray CR or byte order mark, as a program in C would.
 ADDER = """import sys

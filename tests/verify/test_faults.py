@@ -6,7 +6,8 @@ import shlex
 import pytest
 
 from setting import c_program, package, polygon, verified
-from support import judge, need, write
+from support import need, write
+from warm import judge
 
 ADD = 'long a, b; scanf("%ld %ld", &a, &b);'
 RIGHT = c_program(f'{ADD} printf("%ld\\n", a + b);')

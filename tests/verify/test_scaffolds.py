@@ -8,9 +8,11 @@ import sys
 
 import pytest
 
+import support
 from judge.testing import assert_verdict
 from setting import package
-from support import judge, write
+from support import write
+from warm import judge
 
 
 def offered(done):
@@ -29,14 +31,15 @@ def python(*arguments, **options):
 
 def test_a_new_problem_passes_verify(tmp_path):
     command = offered(judge("new", "problem", "week 3: NO", cwd=tmp_path))
-    done = judge(*command, "--strict", cwd=tmp_path)
+    done = judge(*command, "--strict", "--jobs", 1, cwd=tmp_path)
     assert done.returncode == 0, done.stdout
     assert done.stdout.startswith("week 3: NO\n")
     assert "3 submissions judged, 3 as expected" in done.stdout
 
     folder = tmp_path / "week 3: NO"
     (line,) = re.findall("^judge (stress .*)", (folder / "README.md").read_text(), re.MULTILINE)
-    assert judge(*line.split(), "--seed", 1, "--seconds", 120, cwd=folder).returncode == 1
+    options = ("--seed", 1, "--seconds", 120, "--jobs", 1)
+    assert judge(*line.split(), *options, cwd=folder).returncode == 1
 
 
 def test_a_new_solver_is_accepted_loaded_and_installed(tmp_path):
@@ -50,7 +53,7 @@ def test_a_new_solver_is_accepted_loaded_and_installed(tmp_path):
     site = tmp_path / "site"
     offline = ("--no-index", "--no-deps", "--no-build-isolation")
     python("pip", "install", *offline, "--target", site, tmp_path / "my-solver")
-    done = judge("run", "fixed-partition", *rivals, env={"PYTHONPATH": site})
+    done = support.judge("run", "fixed-partition", *rivals, env={"PYTHONPATH": site})
     assert (done.returncode, done.stderr) == (0, "")
     assert "AC   my-solver" in done.stdout
 
