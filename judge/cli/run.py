@@ -153,7 +153,8 @@ def _kind(result: SubmissionResult) -> str:
         return "not as expected"
     if result.verdict != Verdict.AC:
         return "rejected"
-    return "accepted" if all(t.verdict == Verdict.AC for t in result.tests) else "partly accepted"
+    cost_points = any(t.name == result.deciding_test and t.verdict != "AC" for t in result.tests)
+    return "partly accepted" if cost_points else "accepted"
 
 
 def _status(judged: Sequence[SubmissionResult]) -> int:
