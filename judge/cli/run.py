@@ -44,8 +44,6 @@ def command(
         grid.print_heading(prepared.info)
         judged = judge_all(engine, chosen)
         results = ranked(engine.results([prepared], judged))
-    if judging.reuse:
-        _note_reuse(judged)
     if "python3" not in engine.settings.languages:
         _note_slow_python(judged)
     _print(results, {each.id: _stress_offer(problem, each, judging) for each in chosen})
@@ -113,12 +111,6 @@ def _stress_offer(problem: str, submission: Submission, judging: Judging) -> str
     for option, value in (*given.items(), *(("--plugin", file) for file in judging.plugin or ())):
         words += [option, str(value)] if value else []
     return shlex.join(words + ["--no-sandbox"] * judging.no_sandbox)
-
-
-def _note_reuse(judged: Sequence[SubmissionResult]) -> None:
-    tests = [test for result in judged for test in result.tests]
-    reused = sum(test.reused for test in tests)
-    terminal.note(f"reused {reused:,} of {counted(len(tests), 'test result')} from the cache")
 
 
 def _note_slow_python(judged: Sequence[SubmissionResult]) -> None:
