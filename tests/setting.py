@@ -2,8 +2,7 @@
 
 import json
 
-from support import write
-from warm import judge
+from support import judge, write
 
 
 def package(folder, files=None, yaml="", limits="time_limit: 1", tests=None):

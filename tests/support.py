@@ -8,6 +8,8 @@ from pathlib import Path
 
 import pytest
 
+import warm
+
 ROOT = Path(__file__).parent.parent
 
 
@@ -35,13 +37,13 @@ def write(folder, files):
 
 def judge(*args, env=None, timeout=300, **options):
     """Runs the command as a user would."""
-    done = subprocess.run(
-        [sys.executable, "-P", "-m", "judge", *map(str, args)],
-        env={**os.environ, **{name: str(value) for name, value in (env or {}).items()}},
-        capture_output=True,
-        encoding="utf-8",
-        timeout=timeout,
-        **options,
-    )
+    words = [*map(str, args)]
+    env = {**os.environ, **{name: str(value) for name, value in (env or {}).items()}}
+    if warm.can_run(env, options):
+        done = warm.run(words, env, timeout, **options)
+    else:
+        command = [sys.executable, "-P", "-m", "judge", *words]
+        options |= {"capture_output": True, "encoding": "utf-8", "timeout": timeout}
+        done = subprocess.run(command, env=env, **options)
     assert "Traceback (most recent call last):\n  File" not in done.stderr, done.stderr
     return done

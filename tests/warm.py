@@ -12,28 +12,41 @@ import signal
 import subprocess
 import sys
 import tempfile
+import threading
 from pathlib import Path
 
-STREAMS = ("stdout", "stderr")
-SECONDS = 300
+STREAMS = ("stdin", "stdout", "stderr")
+READ_AT_START = ("PYTHON", "LANG", "LC_", "LD_", "HOME", "COLUMNS", "TZ")
+FIRST_ENVIRONMENT = dict(os.environ)
+HEAVY = ("engine.worker.life", "plugins.reporters.html.build", "plugins.fixed_partition.plugin")
 
 
-def judge(*args, cwd="."):
-    """As `support.judge`, for tests that do not depend on how Python starts."""
+def can_run(env, options):
+    """Not where it matters how Python starts, nor for two commands at once."""
+    changed = {name for name, _ in env.items() ^ FIRST_ENVIRONMENT.items()}
+    return (
+        sys.platform == "linux"
+        and threading.current_thread() is threading.main_thread()
+        and options.keys() <= {"cwd", "input"}
+        and not any(name.startswith(READ_AT_START) for name in changed)
+    )
+
+
+def run(words, env, timeout, cwd=".", input=""):
     server = started()
-    words = [*map(str, args)]
     with tempfile.TemporaryDirectory() as folder:
-        request = [words, os.path.abspath(cwd), dict(os.environ), folder]
+        stdin, *outputs = (Path(folder, name) for name in STREAMS)
+        stdin.write_text(input, encoding="utf-8")
+        request = [words, os.path.abspath(cwd), env, timeout, folder]
         print(json.dumps(request), file=server.stdin, flush=True)
         status = int(server.stdout.readline())
-        stdout, stderr = (Path(folder, name).read_text(encoding="utf-8") for name in STREAMS)
-    assert "Traceback (most recent call last):\n  File" not in stderr, stderr
-    return subprocess.CompletedProcess(words, status, stdout, stderr)
+        said = [path.read_text(encoding="utf-8") for path in outputs]
+    return subprocess.CompletedProcess(words, status, *said)
 
 
 @functools.cache
 def started():
-    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "env": FIRST_ENVIRONMENT}
     server = subprocess.Popen([sys.executable, "-P", __file__], text=True, **pipes)
     atexit.register(server.communicate)
     return server
@@ -49,21 +62,21 @@ def forked_request():
 
 
 def serve():
-    from judge.cli.main import main
+    from judge.cli.main import COMMANDS, main
 
-    for name in ("cli.run", "cli.verify", "cli.check", "engine.worker.life"):
+    for name in (*HEAVY, *(f"cli.{name}" for names in COMMANDS.values() for name in names)):
         importlib.import_module(f"judge.{name}")
     # Typer imports much of itself only when it first builds a command.
     sys.argv[1:] = ["verify"]
     with contextlib.suppress(SystemExit), contextlib.redirect_stderr(io.StringIO()):
         main()
     gc.freeze()
-    sys.argv[1:], cwd, environment, folder = forked_request()
-    signal.alarm(SECONDS)
+    sys.argv[1:], cwd, environment, timeout, folder = forked_request()
+    signal.alarm(timeout)
     os.chdir(cwd)
     os.environ.clear()
     os.environ.update(environment)
-    for descriptor, name in enumerate((os.devnull, *STREAMS)):
+    for descriptor, name in enumerate(STREAMS):
         with Path(folder, name).open("w" if descriptor else "r") as file:
             os.dup2(file.fileno(), descriptor)
     main()

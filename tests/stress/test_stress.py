@@ -13,6 +13,15 @@ numbers = [random.randint(1, 1000) for _ in range(random.randint(20, 30))]
 print(len(numbers))
 print(*numbers)
 """
+GENERATOR_IN_C = """
+#include <stdio.h>
+#include <stdlib.h>
+int main(int count, char **words) {
+    srand(atoi(words[1]));
+    printf("%d\\n", count = 20 + rand() % 10);
+    while (count--) printf("%d%c", 1 + rand() % 1000, count ? ' ' : '\\n');
+}
+"""
 VALIDATOR = """
 import sys
 count, numbers = sys.stdin.read().splitlines()
@@ -91,7 +100,8 @@ def test_an_outside_generator_shrinks_as_far_as_the_validator_allows(largest):
 
 
 def test_without_a_validator_no_input_is_edited(largest):
-    options = ("--generator", "gen.py", "--reference", "max/submissions/accepted/a.c")
+    write(largest, {"gen.c": GENERATOR_IN_C})
+    options = ("--generator", "gen.c", "--reference", "max/submissions/accepted/a.c")
     done = judge("stress", "max", "capped.c", *options, "--save", "s", cwd=largest)
     count, *numbers = map(int, (largest / "s").read_text().split())
     assert "no input validator" in done.stderr and count == len(numbers) >= 20

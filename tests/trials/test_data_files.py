@@ -5,8 +5,7 @@ import codecs
 import pytest
 
 from setting import judged, package, verdicts, verified
-from support import write
-from warm import judge
+from support import judge, write
 
 # It minds a stray CR or byte order mark, as a program in C would.
 ADDER = """import sys

@@ -6,8 +6,7 @@ import shlex
 import pytest
 
 from setting import c_program, package, polygon, verified
-from support import need, write
-from warm import judge
+from support import judge, need, write
 
 ADD = 'long a, b; scanf("%ld %ld", &a, &b);'
 RIGHT = c_program(f'{ADD} printf("%ld\\n", a + b);')

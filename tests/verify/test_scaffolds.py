@@ -8,11 +8,9 @@ import sys
 
 import pytest
 
-import support
 from judge.testing import assert_verdict
 from setting import package
-from support import write
-from warm import judge
+from support import judge, write
 
 
 def offered(done):
@@ -53,7 +51,7 @@ def test_a_new_solver_is_accepted_loaded_and_installed(tmp_path):
     site = tmp_path / "site"
     offline = ("--no-index", "--no-deps", "--no-build-isolation")
     python("pip", "install", *offline, "--target", site, tmp_path / "my-solver")
-    done = support.judge("run", "fixed-partition", *rivals, env={"PYTHONPATH": site})
+    done = judge("run", "fixed-partition", *rivals, env={"PYTHONPATH": site})
     assert (done.returncode, done.stderr) == (0, "")
     assert "AC   my-solver" in done.stdout
 

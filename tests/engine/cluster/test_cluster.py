@@ -69,6 +69,7 @@ def test_a_worker_gets_only_what_it_can_do(cluster, tmp_path):
     options = ("--cluster", cluster.address)
     results, done = run(tmp_path, "sum", *options, env={"PYTHONPATH": site}, status=0)
     assert workers_of(results.pop("adder")) == {"plugin"}
+    assert "unsafe" not in workers_of(results.pop("accepted/confined.py"))
     assert workers_of(*results.values()) == {"compiler"}
     assert "worker unsafe gets no work, as it cannot confine: the stand-in" in done.stderr
 
