@@ -56,7 +56,7 @@ def write_package(
 ) -> Path:
     for name, text in workload(scale):
         write_files(folder, {name: text})
-    spec = f"name: Bench\nuuid: {uuid.uuid4()}\nlicense: unknown\n"
+    spec = f"name: Bench\nuuid: {uuid.uuid4()}\nlicense: unknown\nlimits:\n  output: 16\n"
     tolerant = workload is large_outputs
     if legacy:
         files = {
@@ -65,7 +65,7 @@ def write_package(
         }
     else:
         files = {
-            "problem.yaml": f"problem_format_version: 2025-09\n{spec}limits:\n  time_limit: 2.0\n",
+            "problem.yaml": f"problem_format_version: 2025-09\n{spec}  time_limit: 2.0\n",
             "statement/problem.en.tex": "\\problemname{Bench}\n",
         }
         for group in ("sample", "secret") * tolerant:

@@ -1,7 +1,7 @@
 """Whole-command time and peak memory beside problemtools and BAPCtools, which are not confined.
 
 Install each from PyPI, and put `verifyproblem` and `bt` on PATH. As root, they run as `nobody`.
-Usage: python bench/peers.py [ROUNDS]
+Usage: python bench/peers.py [ROUNDS [WORKLOAD]...]
 """
 
 import os
@@ -88,7 +88,8 @@ def main() -> int:
         sys.exit(__doc__)
     rounds = int(sys.argv[1]) if len(sys.argv) > 1 else 3
     met = []
-    for workload in WORKLOADS:
+    chosen = [each for each in WORKLOADS if each.__name__ in sys.argv[2:]]
+    for workload in chosen or WORKLOADS:
         with tempfile.TemporaryDirectory() as folder:
             os.chmod(folder, 0o755)
             met.append(compare(workload, Path(folder), rounds))
