@@ -36,7 +36,7 @@ def start(stack: contextlib.ExitStack, folder: Path, name: str, *argv: str) -> i
 
 def judge(folder: Path, numbers: range, scheduler: int, *options: str) -> list[float]:
     """The wall time, and the CPU time of the scheduler and of the judge's main process."""
-    files = {f"{number}.c": source(10 * number) for number in numbers}
+    files = {f"p{number}.c": source(10 * number) for number in numbers}
     write_files(folder, files)
     before, started = cpu_seconds(scheduler), time.perf_counter()
     env = {**os.environ, "XDG_CACHE_HOME": str(folder / "cache")}

@@ -15,7 +15,7 @@ from pathlib import Path
 import pytest
 from markdown_it import MarkdownIt
 
-from support import ROOT, need, write
+from support import ROOT, judge, need, write
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 COMPILERS = {".c": "gcc", ".cpp": "g++", ".java": "javac"}
@@ -54,24 +54,24 @@ def is_in(line, output):
     return any(re.search(pattern, " ".join(said.split())) for said in output.splitlines())
 
 
+def run_command(command, folder, env):
+    needs_shell = not re.fullmatch(r"judge [\w ./#='-]*", command)
+    if not needs_shell and not os.path.exists(env["PYTHONPATH"]):
+        return judge(*shlex.split(command, comments=True)[1:], cwd=folder)  # it starts sooner
+    streams = {"input": "", "capture_output": True, "encoding": "utf-8"}
+    return subprocess.run(["bash", "-c", command], cwd=folder, env=env, timeout=300, **streams)
+
+
 def run_example(example, folder, env):
     command, *lines = example.splitlines()
     if "fixed-partition" in command and "submissions" not in command:
         need("gcc", "g++")
-    done = subprocess.run(
-        ["bash", "-c", command],
-        cwd=folder,
-        env=env,
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        encoding="utf-8",
-        timeout=300,
-    )
+    done = run_command(command, folder, env)
+    output = f"{done.stdout}\n{done.stderr}"
     status = re.search(r"# exit (\d+)$", command)
-    assert done.returncode == (int(status[1]) if status else 0), f"$ {command}\n{done.stdout}"
+    assert done.returncode == (int(status[1]) if status else 0), f"$ {command}\n{output}"
     for line in filter(str.strip, lines):
-        assert is_in(line, done.stdout), f"$ {command}\nlacks {line!r}:\n{done.stdout}"
+        assert is_in(line, output), f"$ {command}\nlacks {line!r}:\n{output}"
 
 
 @pytest.mark.parametrize("page", [*filter(has_examples, PAGES)], ids=lambda page: page.stem)
