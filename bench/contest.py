@@ -3,14 +3,12 @@
 Each is judged from nothing, then run again with nothing new, then with one more row.
 """
 
-import argparse
 import random
 import sys
-import tempfile
 from pathlib import Path
 
-from measure import JUDGE, Measured, goal, measure
-from workload import GROWTH, grows_with_the_work, show, source, write_files, write_problem
+from measure import JUDGE, Measured, measure
+from workload import at_both_sizes, show, source, write_files, write_problem
 
 LABELS = "ABCDEFGHIJ"
 SUBMISSIONS_A_TEAM = 50
@@ -58,24 +56,5 @@ def runs(place: Path, teams: int, programs: int | None) -> dict[str, Measured]:
     return dict(measured)
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--teams", type=int, default=100, help="of the smaller contest")
-    parser.add_argument("--programs", type=int, help="reuse this many sources, to judge less")
-    parser.add_argument("--no-large", action="store_true", help="run only the smaller contest")
-    parser.add_argument("--keep", type=Path, metavar="DIR", help="leave the files in a new folder")
-    options = parser.parse_args()
-    with tempfile.TemporaryDirectory() as temporary:
-        place = options.keep or Path(temporary)
-        usual = runs(place / "usual", options.teams, options.programs)
-        again = [label for label in usual if label.startswith("nothing new")]
-        met = [goal(f"{label}: under 2 s", usual[label].seconds < 2) for label in again]
-        if not options.no_large:
-            programs = options.programs and options.programs * GROWTH
-            large = runs(place / "large", options.teams * GROWTH, programs)
-            met += [grows_with_the_work(label, usual[label], large[label]) for label in usual]
-    sys.exit(not all(met))
-
-
 if __name__ == "__main__":
-    main()
+    at_both_sizes(__doc__, runs, "teams", 100, "contest")

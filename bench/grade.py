@@ -3,15 +3,13 @@
 Each is graded from nothing, then again with --reuse.
 """
 
-import argparse
 import io
 import sys
-import tempfile
 import zipfile
 from pathlib import Path
 
-from measure import JUDGE, Measured, goal, measure
-from workload import GROWTH, grows_with_the_work, show, source, write_problem
+from measure import JUDGE, Measured, measure
+from workload import at_both_sizes, show, source, write_problem
 
 HEADINGS = "Identifier,Full name,Status,Grade,Maximum Grade,Grade can be changed"
 
@@ -56,24 +54,5 @@ def runs(place: Path, students: int, programs: int | None) -> dict[str, Measured
     return dict(measured)
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--students", type=int, default=300, help="of the smaller class")
-    parser.add_argument("--programs", type=int, help="reuse this many sources, to build less")
-    parser.add_argument("--no-large", action="store_true", help="run only the smaller class")
-    parser.add_argument("--keep", type=Path, metavar="DIR", help="leave the files in a new folder")
-    options = parser.parse_args()
-    with tempfile.TemporaryDirectory() as temporary:
-        place = options.keep or Path(temporary)
-        usual = runs(place / "usual", options.students, options.programs)
-        again = [label for label in usual if label.startswith("nothing new")]
-        met = [goal(f"{label}: under 2 s", usual[label].seconds < 2) for label in again]
-        if not options.no_large:
-            programs = options.programs and options.programs * GROWTH
-            large = runs(place / "large", options.students * GROWTH, programs)
-            met += [grows_with_the_work(label, usual[label], large[label]) for label in usual]
-    sys.exit(not all(met))
-
-
 if __name__ == "__main__":
-    main()
+    at_both_sizes(__doc__, runs, "students", 300, "class")

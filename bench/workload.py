@@ -1,6 +1,9 @@
 """A small problem and programs for it, and the comparison that the class and contest share."""
 
-from collections.abc import Mapping
+import argparse
+import sys
+import tempfile
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from measure import Measured, goal
@@ -56,3 +59,30 @@ def grows_with_the_work(label: str, usual: Measured, large: Measured) -> bool:
         f"{label}: {GROWTH} times the work took {time:.1f} times the time, {memory:.1f} the memory"
     )
     return goal(text, max(time, memory) <= GROWTH * _SLACK)
+
+
+def at_both_sizes(
+    description: str | None,
+    runs: Callable[[Path, int, int | None], dict[str, Measured]],
+    unit: str,
+    count: int,
+    whole: str,
+) -> None:
+    """The command line of a bench whose `whole`, such as a class, usually has `count` of `unit`."""
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument(f"--{unit}", type=int, default=count, help=f"of the smaller {whole}")
+    parser.add_argument("--programs", type=int, help="reuse this many sources, to do less work")
+    parser.add_argument("--no-large", action="store_true", help=f"run only the smaller {whole}")
+    parser.add_argument("--keep", type=Path, metavar="DIR", help="leave the files in a new folder")
+    options = parser.parse_args()
+    size = getattr(options, unit)
+    with tempfile.TemporaryDirectory() as temporary:
+        place = options.keep or Path(temporary)
+        usual = runs(place / "usual", size, options.programs)
+        again = [label for label in usual if label.startswith("nothing new")]
+        met = [goal(f"{label}: under 2 s", usual[label].seconds < 2) for label in again]
+        if not options.no_large:
+            programs = options.programs and options.programs * GROWTH
+            large = runs(place / "large", size * GROWTH, programs)
+            met += [grows_with_the_work(label, usual[label], large[label]) for label in usual]
+    sys.exit(not all(met))
